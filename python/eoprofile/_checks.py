@@ -1,0 +1,131 @@
+"""Checks of the user's arguments. Each returns a clean value or raises an `InputError`."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from eoprofile._types import Floats, Indices
+from eoprofile.errors import InputError
+
+
+def number(
+    name: str,
+    value: object,
+    *,
+    least: float = -math.inf,
+    above: float = -math.inf,
+    most: float = math.inf,
+) -> float:
+    """One finite number within the limits."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not (math.isfinite(result) and least <= result <= most and result > above):
+        raise InputError(f"{name} is {result:.10g}; it must be {_limits(least, above, most)}")
+    return result
+
+
+def whole_number(name: str, value: object, *, least: int = 0, most: float = math.inf) -> int:
+    """One integer within the limits."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {reprlib.repr(value)}")
+    number(name, value, least=least, most=most)
+    return int(value)
+
+
+def floats(
+    name: str,
+    values: ArrayLike,
+    *,
+    least: float = -math.inf,
+    above: float = -math.inf,
+    most: float = math.inf,
+) -> Floats:
+    """An array of any shape, of finite numbers within the limits. It may share `values`' memory."""
+    array = _numeric(name, values).astype(np.float64, copy=False)
+    good = np.isfinite(array) & (array >= least) & (array > above) & (array <= most)
+    if not good.all():
+        where = np.unravel_index(np.argmin(good), array.shape)
+        label = f"{name}[{', '.join(map(str, where))}]" if where else name
+        raise InputError(
+            f"{label} is {array[where]:.10g}; it must be {_limits(least, above, most)}"
+        )
+    return array
+
+
+def column(
+    name: str,
+    values: ArrayLike,
+    *,
+    least: float = -math.inf,
+    above: float = -math.inf,
+    most: float = math.inf,
+) -> Floats:
+    """A one-dimensional copy of `values`, checked as by `floats`."""
+    return _flat(name, floats(name, values, least=least, above=above, most=most)).copy()
+
+
+def node_indices(name: str, values: ArrayLike, node_count: int) -> Indices:
+    """A one-dimensional copy of `values`, which must be nodes 0 to `node_count` - 1."""
+    array = _flat(name, _numeric(name, values))
+    good = (array >= 0) & (array < node_count)
+    if array.dtype.kind == "f":
+        good &= array == np.floor(array)
+    if not good.all():
+        where = int(np.argmin(good))
+        raise InputError(
+            f"{name}[{where}] is {array[where]}, which is not a node: "
+            f"nodes are the whole numbers 0 to {node_count - 1}"
+        )
+    return array.astype(np.uint32)
+
+
+def same_length(**arrays: Sized) -> None:
+    """Fails unless all the arrays are equally long."""
+    if len({len(array) for array in arrays.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(array)}" for name, array in arrays.items())
+        raise InputError(f"these must have the same length, but {lengths}")
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """One of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} is {reprlib.repr(value)}; choose from {', '.join(options)}")
+    return value
+
+
+def _numeric(name: str, values: ArrayLike) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked values; fill them first")
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        array = None
+    if array is None or array.dtype.kind not in "iuf":
+        raise InputError(f"{name} must hold numbers, not {reprlib.repr(values)}")
+    return array
+
+
+def _flat(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, but its shape is {array.shape}")
+    return array
+
+
+def _limits(least: float, above: float, most: float) -> str:
+    bounds = [
+        f"{words} {bound:.10g}"
+        for words, bound in (("at least", least), ("above", above), ("at most", most))
+        if math.isfinite(bound)
+    ]
+    return ", ".join(["a finite number", *bounds])

@@ -1,0 +1,16 @@
+"""Distances on the globe."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eoprofile._types import Floats
+
+EARTH_RADIUS_M = 6_371_000.0
+
+
+def distance_m(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:
+    """Great-circle distances between points given in degrees."""
+    phi1, phi2 = np.radians(lat1), np.radians(lat2)
+    across = np.sin(np.radians(np.subtract(lon2, lon1)) / 2)
+    haversine = np.sin((phi2 - phi1) / 2) ** 2 + np.cos(phi1) * np.cos(phi2) * across**2
+    return np.asarray(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1))))

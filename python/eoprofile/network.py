@@ -1,0 +1,171 @@
+"""A road network, which knows no vehicle."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from eoprofile import _checks, _geo
+from eoprofile._roads import (
+    DEFAULT_SPEED_KMH,
+    HIGHEST_ELEVATION_M,
+    LOWEST_ELEVATION_M,
+    TOP_SPEED_KMH,
+    Roads,
+    one_segment_each,
+)
+from eoprofile._types import Floats, PathLike
+from eoprofile.charger import Charger
+from eoprofile.errors import InputError
+
+
+class Network:
+    """Junctions and the roads between them, with their shapes, heights and speeds.
+
+    A network never changes. Get one from a reader such as `read_dimacs`, from
+    `Network.from_arrays` or from `Network.load`; the constructor is private.
+    """
+
+    def __init__(
+        self,
+        roads: Roads,
+        *,
+        name: str = "",
+        credit: str = "",
+        report: Mapping[str, int] | None = None,
+        chargers: Iterable[Charger] = (),
+    ) -> None:
+        for array in vars(roads).values():
+            array.flags.writeable = False
+        self._roads = roads
+        self._name = name
+        self._credit = credit
+        self._report = {key: int(count) for key, count in (report or {}).items() if count}
+        self._chargers = tuple(chargers)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tail: ArrayLike,
+        head: ArrayLike,
+        *,
+        lon: ArrayLike,
+        lat: ArrayLike,
+        elevation_m: ArrayLike,
+        length_m: ArrayLike | None = None,
+        speed_kmh: ArrayLike = DEFAULT_SPEED_KMH,
+    ) -> "Network":
+        """Builds a network on nodes 0 to n - 1, with a one-way arc from each tail to its head.
+
+        Args:
+            tail, head: The nodes at which each arc starts and ends.
+            lon, lat, elevation_m: Each node's position, in degrees and metres.
+            length_m: Each arc's length; by default the great-circle distance.
+            speed_kmh: One speed for all arcs, or one for each.
+        """
+        lon, lat, elevation_m = checked_positions(lon, lat, elevation_m)
+        tail = _checks.node_indices("tail", tail, len(lon))
+        head = _checks.node_indices("head", head, len(lon))
+        _checks.same_length(tail=tail, head=head)
+        if length_m is None:
+            length_m = _geo.distance_m(lon[tail], lat[tail], lon[head], lat[head])
+        length_m = _checks.column("length_m", length_m, least=0)
+        speeds = _checks.floats("speed_kmh", speed_kmh, above=0, most=TOP_SPEED_KMH)
+        speeds = _checks.column("speed_kmh", speeds if speeds.ndim else np.full(len(tail), speeds))
+        _checks.same_length(tail=tail, length_m=length_m, speed_kmh=speeds)
+        return cls(
+            Roads(
+                node_ids=np.arange(len(lon)),
+                lon=lon,
+                lat=lat,
+                elevation_m=elevation_m,
+                tail=tail,
+                head=head,
+                speed_kmh=speeds,
+                first_segment=one_segment_each(len(tail)),
+                length_m=length_m,
+            )
+        )
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Network":
+        """Opens a file that `save` wrote."""
+        from eoprofile.io import eop
+
+        return eop.load(path)
+
+    def save(self, path: PathLike) -> None:
+        """Writes the network to one file, which appears whole or not at all."""
+        from eoprofile.io import eop
+
+        eop.save(self, path)
+
+    @property
+    def name(self) -> str:
+        """What the network is called; for most, the name of the file that it was read from."""
+        return self._name
+
+    @property
+    def credit(self) -> str:
+        """Whom to credit for the data wherever results are shown."""
+        return self._credit
+
+    @property
+    def report(self) -> dict[str, int]:
+        """How often each kind of thing was dropped or repaired while the network was built."""
+        return dict(self._report)
+
+    @property
+    def chargers(self) -> tuple[Charger, ...]:
+        """The charging stations that came with the roads, each at a (lat, lon) pair."""
+        return self._chargers
+
+    @property
+    def node_count(self) -> int:
+        """The number of nodes."""
+        return len(self._roads.node_ids)
+
+    @property
+    def arc_count(self) -> int:
+        """The number of arcs; a two-way road has two."""
+        return len(self._roads.tail)
+
+    @property
+    def node_ids(self) -> NDArray[Any]:
+        """Each node's id in the file that it came from."""
+        return self._roads.node_ids
+
+    @property
+    def lon(self) -> Floats:
+        """Each node's longitude in degrees, in the order of `node_ids`."""
+        return self._roads.lon[: self.node_count]
+
+    @property
+    def lat(self) -> Floats:
+        """Each node's latitude in degrees, in the order of `node_ids`."""
+        return self._roads.lat[: self.node_count]
+
+    @property
+    def elevation_m(self) -> Floats:
+        """Each node's height above sea level, in the order of `node_ids`."""
+        return self._roads.elevation_m[: self.node_count]
+
+    def __repr__(self) -> str:
+        name = f" {self._name!r}" if self._name else ""
+        return f"<Network{name}: {self.node_count:,} nodes, {self.arc_count:,} arcs>"
+
+
+def checked_positions(
+    lon: ArrayLike, lat: ArrayLike, elevation_m: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """Copies of the nodes' positions, which must lie on Earth."""
+    lon = _checks.column("lon", lon, least=-180, most=180)
+    lat = _checks.column("lat", lat, least=-90, most=90)
+    elevation_m = _checks.column(
+        "elevation_m", elevation_m, least=LOWEST_ELEVATION_M, most=HIGHEST_ELEVATION_M
+    )
+    _checks.same_length(lon=lon, lat=lat, elevation_m=elevation_m)
+    if not len(lon):
+        raise InputError("lon and lat are empty; a network needs at least one node")
+    return lon, lat, elevation_m

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real data that docs/development.md describes."""
+    folder = os.environ.get("EOPROFILE_DATA")
+    if not folder:
+        pytest.skip("set EOPROFILE_DATA to run the tests on real data")
+    assert Path(folder).is_dir(), f"EOPROFILE_DATA={folder} is not a folder"
+    return Path(folder)
+
+
+def pytest_sessionfinish(session):
+    """With the real data at hand, no test has a reason to skip."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("EOPROFILE_DATA") and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
