@@ -1,0 +1,1 @@
+"""Heights of the ground: `terrain` samples the rasters that one driver a format finds."""

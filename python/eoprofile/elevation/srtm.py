@@ -1,0 +1,86 @@
+"""SRTM tiles: square degrees of big-endian 16-bit metres, named for their south-west corner."""
+
+import math
+import re
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eoprofile._geo import EARTH_RADIUS_M
+from eoprofile._roads import HIGHEST_ELEVATION_M
+from eoprofile._types import Floats
+from eoprofile.elevation.raster import Bounds, Raster, Samples, interpolate
+from eoprofile.errors import InputError
+from eoprofile.io import compressed
+
+FILES = "an SRTM tile, named like N42E001.hgt (or .hgt.zip, .hgt.gz)"
+
+_NAME = re.compile(r"([NS])(\d\d)([EW])(\d{3})(?!\d).*\.hgt(\.(zip|gz|bz2|xz))?$", re.IGNORECASE)
+# Neighbours share their edge samples, hence the odd sides.
+_SRTM3_BYTES, _SRTM1_BYTES = 2 * 1201**2, 2 * 3601**2
+
+
+def rasters_in(path: Path) -> list[Raster]:
+    """The tiles in a file: one if it is named as a tile, any number in a zip archive, else none."""
+    if bounds := _bounds(path.name):
+        return [_Tile(path, ".hgt", bounds)]
+    if path.suffix.lower() != ".zip":
+        return []
+    return [
+        _Tile(path, member, bounds)
+        for member in compressed.zip_members(path)
+        if member.lower().endswith(".hgt") and (bounds := _bounds(PurePosixPath(member).name))
+    ]
+
+
+def tile_name(west: int, south: int) -> str:
+    """The name of the tile with this south-west corner, such as S01W001."""
+    return f"{'S' if south < 0 else 'N'}{abs(south):02}{'W' if west < 0 else 'E'}{abs(west):03}"
+
+
+def _bounds(name: str) -> Bounds | None:
+    match = _NAME.search(name)
+    if not match:
+        return None
+    south = int(match[2]) * (-1 if match[1] in "Ss" else 1)
+    west = int(match[4]) * (-1 if match[3] in "Ww" else 1)
+    if not (-90 <= south < 90 and -180 <= west < 180):
+        return None
+    return Bounds(west, south, west + 1, south + 1)
+
+
+@dataclass(frozen=True)
+class _Tile:
+    path: Path
+    member: str
+    bounds: Bounds
+
+    def sample(self, lon: Floats, lat: Floats) -> Samples:
+        grid = self._read()
+        steps = len(grid) - 1
+        row, column = (self.bounds.north - lat) * steps, (lon - self.bounds.west) * steps
+        elevation_m, in_void = interpolate(grid, row, column)
+        spacing_m = EARTH_RADIUS_M * math.radians(1 / steps)
+        return Samples(elevation_m, np.full(len(lon), spacing_m), in_void)
+
+    def _read(self) -> NDArray[np.int16]:
+        name = self.path if self.member == ".hgt" else f"{self.member} in {self.path}"
+        data = bytearray()
+        with closing(compressed.pieces(self.path, member=self.member)) as pieces:
+            for piece in pieces:
+                data += piece
+                if len(data) > _SRTM1_BYTES:
+                    raise InputError(f"{name} is larger than any SRTM tile")
+        if len(data) not in (_SRTM3_BYTES, _SRTM1_BYTES):
+            raise InputError(
+                f"{name} is cut off or is no SRTM tile: it holds {len(data):,} bytes, not "
+                f"{_SRTM3_BYTES:,} (SRTM3) or {_SRTM1_BYTES:,} (SRTM1); download it again"
+            )
+        grid = np.frombuffer(data, ">i2").astype(np.int16)
+        too_high = (grid > HIGHEST_ELEVATION_M) & (grid != np.iinfo(np.int16).max)
+        if too_high.any() and grid.byteswap().max() <= HIGHEST_ELEVATION_M:
+            raise InputError(f"{name} is little-endian; an SRTM tile must be big-endian")
+        return grid.reshape(math.isqrt(len(grid)), -1)

@@ -1,0 +1,110 @@
+"""Saved networks: how a `Network` maps to the header and arrays of a file."""
+
+import dataclasses
+import math
+from itertools import pairwise
+from typing import Any, get_type_hints
+
+import numpy as np
+
+from eoprofile import _checks
+from eoprofile._roads import Roads
+from eoprofile._types import Floats, Indices, Ints, Mask, PathLike
+from eoprofile.charger import Charger
+from eoprofile.errors import InputError
+from eoprofile.io import container
+from eoprofile.io.consistency import check_roads
+from eoprofile.io.container import Arrays
+from eoprofile.io.paths import as_path
+from eoprofile.network import Network
+
+_DTYPES: dict[object, str] = {Floats: "<f8", Indices: "<u4", Ints: "<i8", Mask: "|b1"}
+# Every array that a file may hold, with its type; None where `check_roads` judges the type.
+_ROAD_ARRAYS = {name: _DTYPES.get(hint) for name, hint in get_type_hints(Roads).items()}
+_CHARGER_ARRAYS = {
+    "chargers.lat": "<f8",
+    "chargers.lon": "<f8",
+    "chargers.power_kw": "<f8",
+    "chargers.name_end": "<i8",
+    "chargers.names": "|u1",
+}
+_ARRAYS = _ROAD_ARRAYS | _CHARGER_ARRAYS
+_REQUIRED = [
+    field.name
+    for field in dataclasses.fields(Roads)
+    if field.default is field.default_factory is dataclasses.MISSING
+]
+
+
+def save(network: Network, path: PathLike) -> None:
+    """Writes the network to one file, which appears whole or not at all."""
+    roads = network._roads
+    columns = {field.name: getattr(roads, field.name) for field in dataclasses.fields(roads)}
+    columns |= _charger_columns(network.chargers)
+    container.write(
+        as_path("path", path),
+        {"name": network.name, "credit": network.credit, "report": network.report},
+        {name: np.asarray(values, _ARRAYS[name]) for name, values in columns.items()},
+    )
+
+
+def load(path: PathLike) -> Network:
+    """Opens a saved network. Its arrays stay in the file, mapped into memory."""
+    path = as_path("path", path)
+    header, arrays = container.read(path)
+    # To ignore what a later release has added might give wrong routes.
+    if unknown := [name for name, array in arrays.items() if name not in _ARRAYS and len(array)]:
+        raise InputError(
+            f"{path} holds data from a newer release ({', '.join(unknown)}); upgrade eoprofile"
+        )
+    try:
+        return _network(header, arrays)
+    except InputError as error:
+        raise container.damaged(path, str(error)) from None
+
+
+def _network(header: dict[str, Any], arrays: Arrays) -> Network:
+    for name in [*_REQUIRED, *_CHARGER_ARRAYS]:
+        if name not in arrays:
+            raise InputError(f"the array {name} is missing")
+    for name, array in arrays.items():
+        if _ARRAYS.get(name) not in (None, array.dtype.str):
+            raise InputError(f"{name} has the type {array.dtype.str}, not {_ARRAYS[name]}")
+    roads = Roads(**{name: array for name, array in arrays.items() if name in _ROAD_ARRAYS})
+    check_roads(roads)
+    match header:
+        case {"name": str(name), "credit": str(credit), "report": dict(report)}:
+            for key, count in report.items():
+                _checks.whole_number(f"the report's {key}", count)
+            chargers = _chargers(arrays)
+            return Network(roads, name=name, credit=credit, report=report, chargers=chargers)
+    raise InputError("its header lacks the name, the credit or the report")
+
+
+def _charger_columns(chargers: tuple[Charger, ...]) -> dict[str, Any]:
+    names = [charger.name.encode(errors="replace") for charger in chargers]
+    return {
+        "chargers.lat": [charger.place[0] for charger in chargers],
+        "chargers.lon": [charger.place[1] for charger in chargers],
+        "chargers.power_kw": [charger.power_kw or math.nan for charger in chargers],
+        "chargers.name_end": np.cumsum([len(name) for name in names]),
+        "chargers.names": np.frombuffer(b"".join(names), np.uint8),
+    }
+
+
+def _chargers(arrays: Arrays) -> list[Charger]:
+    lat = _checks.floats("chargers.lat", arrays["chargers.lat"], least=-90, most=90)
+    lon = _checks.floats("chargers.lon", arrays["chargers.lon"], least=-180, most=180)
+    power_kw, name_end = arrays["chargers.power_kw"], arrays["chargers.name_end"]
+    _checks.same_length(
+        **{name: arrays[name] for name in _CHARGER_ARRAYS if name != "chargers.names"}
+    )
+    text, ends = arrays["chargers.names"].tobytes(), [0, *name_end.tolist()]
+    if ends != sorted(ends) or ends[-1] != len(text):
+        raise InputError("chargers.name_end does not share out chargers.names")
+    names = [text[start:end].decode(errors="replace") for start, end in pairwise(ends)]
+    places = zip(lat.tolist(), lon.tolist(), strict=True)
+    return [
+        Charger(place, power_kw=None if math.isnan(power) else power, name=name)
+        for place, power, name in zip(places, power_kw.tolist(), names, strict=True)
+    ]
