@@ -1,0 +1,8 @@
+"""Vehicles, which turn segments of road into battery energy."""
+
+from eoprofile.vehicles.consumption import ConsumptionModel
+from eoprofile.vehicles.pattern import PatternModel
+from eoprofile.vehicles.physics import PhysicsModel
+from eoprofile.vehicles.vehicle import Vehicle
+
+__all__ = ["ConsumptionModel", "PatternModel", "PhysicsModel", "Vehicle"]

@@ -1,0 +1,62 @@
+"""Energy from a table of consumption by speed, as commercial routing services take it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from eoprofile import _checks
+from eoprofile._types import Floats
+from eoprofile.errors import InputError
+from eoprofile.vehicles.model import (
+    DRIVE_EFFICIENCY,
+    JOULES_PER_WH,
+    REGEN_EFFICIENCY,
+    Model,
+    lift_joules_per_m,
+    payload_joules,
+    rising_speeds,
+    settle,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConsumptionModel(Model):
+    """Consumption on the level by speed, plus a price for each metre up and down.
+
+    Attributes:
+        speed_kmh: Rising speeds. Consumption is linear between them, and constant outside.
+        wh_per_km: The consumption on the level at each speed.
+        up_wh_per_m: What a metre of ascent costs on top.
+        down_wh_per_m: What a metre of descent returns; at most `up_wh_per_m`.
+    """
+
+    speed_kmh: Sequence[float]
+    wh_per_km: Sequence[float]
+    up_wh_per_m: float
+    down_wh_per_m: float
+
+    def __post_init__(self) -> None:
+        speeds = rising_speeds(self.speed_kmh)
+        consumption = _checks.column("wh_per_km", self.wh_per_km, least=0)
+        _checks.same_length(speed_kmh=speeds, wh_per_km=consumption)
+        object.__setattr__(self, "speed_kmh", speeds)
+        object.__setattr__(self, "wh_per_km", tuple(consumption.tolist()))
+        settle(self, "up_wh_per_m", least=0)
+        settle(self, "down_wh_per_m", least=0)
+        if self.down_wh_per_m > self.up_wh_per_m:
+            raise InputError(
+                f"down_wh_per_m ({self.down_wh_per_m:g}) exceeds up_wh_per_m "
+                f"({self.up_wh_per_m:g}): driving over a hill would charge the battery"
+            )
+
+    def _joules(
+        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float
+    ) -> Floats:
+        wh: Floats = np.interp(speed_kmh, self.speed_kmh, self.wh_per_km) * length_m / 1000
+        wh += np.maximum(self.up_wh_per_m * rise_m, self.down_wh_per_m * rise_m)
+        return wh * JOULES_PER_WH + payload_joules(length_m, rise_m, payload_kg)
+
+    def _climb_joules_per_m(self, payload_kg: float) -> float:
+        own = (self.up_wh_per_m + self.down_wh_per_m) / 2 * JOULES_PER_WH
+        return own + lift_joules_per_m(payload_kg, DRIVE_EFFICIENCY, REGEN_EFFICIENCY)

@@ -1,0 +1,96 @@
+"""Vehicles as TOML.
+
+The keys are the arguments of `Vehicle` and of its model. A file that one release wrote must
+open in all later ones: so a key is never renamed or redefined, and a new key has a default.
+"""
+
+import dataclasses
+import difflib
+import inspect
+import json
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from eoprofile import _checks
+from eoprofile.errors import InputError
+from eoprofile.vehicles.consumption import ConsumptionModel
+from eoprofile.vehicles.pattern import PatternModel
+from eoprofile.vehicles.physics import PhysicsModel
+from eoprofile.vehicles.text import read_text
+
+FORMAT = 1
+KINDS = {"pattern": PatternModel, "physics": PhysicsModel, "consumption": ConsumptionModel}
+
+T = TypeVar("T")
+
+
+def read(path: Path, vehicle_class: Callable[..., T]) -> T:
+    """The vehicle in a file; it is named after the file unless it names itself."""
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    try:
+        version = _checks.whole_number("format", table.pop("format", FORMAT), least=1)
+        if version > FORMAT:
+            raise InputError(f"it has format {version}, which needs a newer eoprofile")
+        _check_table(table, vehicle_class, "")
+        model = _model(table["model"], inspect.signature(vehicle_class).parameters)
+        return vehicle_class(**{"name": path.stem, **table, "model": model})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def to_toml(vehicle: Mapping[str, Any]) -> str:
+    """The file for the arguments of a vehicle."""
+    model = vehicle["model"]
+    kind = next((kind for kind, cls in KINDS.items() if type(model) is cls), None)
+    if kind is None:
+        raise InputError("a vehicle whose model is your own code cannot be saved as TOML")
+    top = {"format": FORMAT, "name": vehicle["name"], **vehicle, "model": None}
+    if hasattr(model, "mass_kg"):
+        del top["mass_kg"]  # It stands once, so that it can be edited.
+    return f"{_lines(top)}\n[model]\n{_lines({'kind': kind, **dataclasses.asdict(model)})}"
+
+
+def hint(word: object, known: Collection[str]) -> str:
+    """The end of a message about an unknown word."""
+    close = difflib.get_close_matches(str(word).lower(), known, n=1)
+    guess = f"did you mean {close[0]!r}? Choose" if close else "choose"
+    return f"{guess} from {', '.join(known)}"
+
+
+def _model(table: object, vehicle_keys: Collection[str]) -> object:
+    if not isinstance(table, dict) or "kind" not in table:
+        raise InputError(f"it needs a table [model] with the key kind: one of {', '.join(KINDS)}")
+    model_class = KINDS[_checks.choice("kind", table.pop("kind"), KINDS)]
+    for key in table:
+        if key in vehicle_keys and key not in inspect.signature(model_class).parameters:
+            raise InputError(f"the key {key!r} belongs above the line [model]")
+    _check_table(table, model_class, " in [model]")
+    return model_class(**table)
+
+
+def _check_table(table: Mapping[str, object], target: Callable[..., object], where: str) -> None:
+    """Fails unless the table's keys can be the arguments of `target`."""
+    parameters = inspect.signature(target).parameters
+    for key in table:
+        if key not in parameters:
+            raise InputError(f"unknown key {key!r}{where}; {hint(key, parameters)}")
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty and key not in table:
+            raise InputError(f"the key {key!r} is missing{where}")
+
+
+def _lines(table: Mapping[str, object]) -> str:
+    return "".join(f"{k} = {_value(v)}\n" for k, v in table.items() if v is not None)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, tuple) and isinstance(value[0], tuple):
+        return "[\n" + "".join(f"    {_value(row)},\n" for row in value) + "]"
+    # JSON's numbers, lists and strings are TOML's too, except that TOML also escapes DEL.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,71 @@
+"""What the energy models share. Inside them, energy is in joules and force in newtons."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eoprofile import _checks
+from eoprofile._types import Floats
+from eoprofile.errors import InputError
+
+GRAVITY = 9.81  # m/s²
+KMH_PER_MPS = 3.6
+JOULES_PER_WH = 3600.0
+JOULES_PER_KWH = 3.6e6
+HEAVIEST_KG = 1e6
+
+# A typical electric car: the defaults wherever the user gives no figure.
+ROLLING_RESISTANCE = 0.01
+DRIVE_EFFICIENCY = 0.9
+REGEN_EFFICIENCY = 0.81
+
+# (length_m, rise_m, speed_kmh) -> kWh
+EnergyFunction: TypeAlias = Callable[[Floats, Floats, Floats], ArrayLike]
+
+
+class Model(ABC):
+    """A rule for the battery energy of segments. Subclasses are frozen dataclasses."""
+
+    @abstractmethod
+    def _joules(
+        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float
+    ) -> Floats:
+        """A new array of energies, for checked one-dimensional arrays of equal length."""
+
+    @abstractmethod
+    def _climb_joules_per_m(self, payload_kg: float) -> float:
+        """The model's own coefficient of rise."""
+
+
+def battery_joules(wheel_joules: Floats, drive: float, regen: float) -> Floats:
+    """What the battery gives for work at the wheels, or takes back where that is negative."""
+    return np.maximum(wheel_joules / drive, wheel_joules * regen)
+
+
+def payload_joules(length_m: Floats, rise_m: Floats, payload_kg: float) -> Floats:
+    """The cost of rolling and lifting a payload, for a model that knows nothing of mass."""
+    work = payload_kg * GRAVITY * (ROLLING_RESISTANCE * length_m + rise_m)
+    return battery_joules(work, DRIVE_EFFICIENCY, REGEN_EFFICIENCY)
+
+
+def lift_joules_per_m(mass_kg: float, drive: float, regen: float) -> float:
+    """Midway between what a metre up costs and what a metre down returns."""
+    return mass_kg * GRAVITY * (1 / drive + regen) / 2
+
+
+def settle(model: object, field: str, **limits: float) -> None:
+    """Checks a number of a frozen dataclass, and stores it as a plain float."""
+    object.__setattr__(model, field, _checks.number(field, getattr(model, field), **limits))
+
+
+def rising_speeds(speed_kmh: ArrayLike) -> tuple[float, ...]:
+    """The speeds that label the rows of a table."""
+    speeds = _checks.column("speed_kmh", speed_kmh, least=0)
+    if not len(speeds):
+        raise InputError("speed_kmh is empty; give at least one speed")
+    if (np.diff(speeds) <= 0).any():
+        raise InputError(f"speed_kmh must rise from each speed to the next: {speeds.tolist()}")
+    return tuple(speeds.tolist())
