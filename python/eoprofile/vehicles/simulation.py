@@ -41,6 +41,11 @@ class Simulation:
         settle(self, "drive_efficiency", above=0, most=1)
         settle(self, "regen_efficiency", least=0, most=1)
         settle(self, "standby_kw", least=0, most=1000)
+        if self.rolling_resistance > 1:
+            raise InputError(
+                f"a road load of {self.road_load_n[0]:g} N exceeds the weight of "
+                f"mass_kg={self.mass_kg:g}; check the units of both"
+            )
 
     @property
     def rolling_resistance(self) -> float:
