@@ -23,8 +23,9 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     path = as_path("the output file", path)
     with _naming(path):
         mode = _existing_mode(path)
-        if mode is not None and not stat.S_ISREG(mode):
-            with path.open("wb") as file:
+        stream = _standard_stream(path)
+        if stream or (mode is not None and not stat.S_ISREG(mode)):
+            with os.fdopen(os.dup(stream), "wb") if stream else path.open("wb") as file:
                 yield file
             return
         target = path.resolve()
@@ -45,7 +46,7 @@ def check_writable(path: PathLike) -> None:
     path = as_path("the output file", path)
     with _naming(path):
         mode = _existing_mode(path)
-        if mode is None or stat.S_ISREG(mode):
+        if mode is None or (stat.S_ISREG(mode) and not _standard_stream(path)):
             with _draft_beside(path.resolve()) as draft:
                 draft.touch(exist_ok=False)
 
@@ -63,6 +64,18 @@ def _existing_mode(path: Path) -> int | None:
     if not os.access(path, os.W_OK):
         raise InputError(f"cannot write {path}: it is read-only")
     return mode
+
+
+def _standard_stream(path: Path) -> int | None:
+    """1 or 2 if `path` leads to the file that the shell has redirected that stream to.
+
+    To replace that file would lose what else is written, or was appended, to the stream.
+    """
+    for stream in (1, 2):
+        with suppress(OSError):
+            if path.is_file() and os.path.samestat(path.stat(), os.fstat(stream)):
+                return stream
+    return None
 
 
 @contextmanager

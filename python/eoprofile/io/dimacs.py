@@ -152,7 +152,7 @@ def _read_positions(file: DimacsFile) -> tuple[Floats, Floats]:
             f"and node {np.argmin(row_of) + 1} has no coordinates",
         )
     if file.ends_in_digit and len(lat) > 1:
-        _check_last_number(file, abs(lat[-1]), least=np.abs(lat[:-1]).min() - 0.1)
+        _check_last_number(file, abs(lat[-1]), least=np.abs(lat[:-1]).min() / 2 - 0.1)
     return lon[row_of], lat[row_of]
 
 
@@ -175,8 +175,8 @@ def _compare_with_straight_lines(
     for start in range(0, len(tail), step):
         a, b = tail[start : start + step], head[start : start + step]
         # Rounded coordinates may lengthen the straight line, but never by a metre.
-        least_m = _geo.distance_m(lon[a], lat[a], lon[b], lat[b]) - 1
-        count += int(np.count_nonzero(length_m[start : start + step] < least_m / 2))
+        least_m = _geo.distance_m(lon[a], lat[a], lon[b], lat[b]) / 2 - 1
+        count += int(np.count_nonzero(length_m[start : start + step] < least_m))
     # Where other arcs are too short as well, the last one proves nothing.
     if count == 1 and len(tail) > 1:
         _check_last_number(file, length_m[-1], least=least_m[-1])
@@ -196,8 +196,8 @@ def _read_speeds(
         return speeds, {"speeds_guessed_for_zero_time_or_length": len(time)}
     if file.ends_in_digit and timed[-1] and timed[:-1].any():
         others = _top_speed(length_m[:-1], time[:-1], timed[:-1])
-        # Half again: the last arc may be the only one of a faster class.
-        _check_last_number(file, time[-1] + 1, least=length_m[-1] / others / 2)
+        # The last arc may be alone in a faster class, but classes differ less than threefold.
+        _check_last_number(file, time[-1] + 1, least=length_m[-1] / others / 3)
 
     np.divide(length_m, time, out=speeds, where=timed)
     speeds /= _top_speed(length_m, time, timed)
@@ -262,10 +262,10 @@ def _check_weights(file: DimacsFile, weights: Ints, lines: Ints, most: float = n
 def _check_last_number(file: DimacsFile, value: float, *, least: float) -> None:
     """Tells a file that is cut inside its last number from one that only lacks a line break.
 
-    A lost digit leaves a tenth of the value, which is well under the `least` that the other data
-    lead one to expect.
+    A lost digit leaves a tenth of the value, which is under the `least` that the other data make
+    plausible.
     """
-    if file.ends_in_digit and value < least / 2:
+    if file.ends_in_digit and value < least:
         raise file.error(
             file.last_line,
             f"the file seems to be cut off inside its last {file.layout.fields[2]}, which is far "
