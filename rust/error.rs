@@ -1,0 +1,29 @@
+//! What can go wrong.
+
+/// An error of the core. An impossible trip is none: it is an empty answer.
+#[derive(Debug, thiserror::Error, PartialEq, Eq)]
+pub enum Error {
+    /// An argument is wrong; the text says which and why.
+    #[error("{0}")]
+    Input(String),
+    /// Driving round these nodes (input positions, in driving order) would gain energy.
+    #[error("the cycle through nodes {0:?} gains energy")]
+    GainingCycle(Vec<u32>),
+    /// The caller asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// A result with the core's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Returns an [`Error::Input`] with the formatted message unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Input(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use require;

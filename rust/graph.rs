@@ -1,0 +1,124 @@
+//! Roads with one vehicle's energies.
+
+use std::sync::Arc;
+
+use crate::energy::round_up;
+use crate::error::require;
+use crate::heuristic::Heuristic;
+use crate::ids::Direction;
+use crate::roads::Adjacency;
+use crate::{ArcId, Battery, Energy, Node, Profile, Result, Roads, Terrain};
+
+/// The sizes of all energies together stay below this, so that no sum of them overflows `i64`.
+const MAX_TOTAL_KWH: f64 = 1e12;
+
+/// An arc as a search meets it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub to: Node,
+    /// Mirrored for the backward direction.
+    pub profile: Profile,
+}
+
+/// The graph as seen by a search in one direction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View<'a> {
+    adjacency: &'a Adjacency,
+    edges: &'a [Edge],
+}
+
+impl<'a> View<'a> {
+    /// The edges that leave `node`, each with its slot.
+    #[inline]
+    pub fn edges(self, node: Node) -> impl Iterator<Item = (&'a Edge, u32)> {
+        let slots = self.adjacency.slots(node);
+        self.edges[slots.clone()].iter().zip(slots.start as u32..)
+    }
+
+    pub fn arc(self, slot: u32) -> ArcId {
+        self.adjacency.arcs[slot as usize]
+    }
+}
+
+/// Roads on which every arc carries the profile of its segments.
+#[derive(Debug)]
+pub struct Graph {
+    roads: Arc<Roads>,
+    battery: Battery,
+    /// In mWh. Unlike an [`Energy`], a segment may be larger than any battery.
+    segment_energy: Vec<i64>,
+    edges: [Vec<Edge>; 2],
+    pub(crate) heuristic: Heuristic,
+}
+
+impl Graph {
+    /// Puts an energy on each segment of `roads`. Fails if a cycle would gain energy.
+    pub fn new(
+        roads: Arc<Roads>,
+        segment_kwh: &[f64],
+        battery: Battery,
+        terrain: Option<Terrain>,
+    ) -> Result<Self> {
+        require!(
+            segment_kwh.len() == roads.segment_count(),
+            "there are {} energies for {} segments",
+            segment_kwh.len(),
+            roads.segment_count()
+        );
+        require!(
+            segment_kwh.iter().map(|kwh| kwh.abs()).sum::<f64>() <= MAX_TOTAL_KWH,
+            "the energies must be finite, and at most {MAX_TOTAL_KWH:e} kWh in all"
+        );
+        let segment_energy: Vec<i64> = segment_kwh.iter().map(|&kwh| round_up(kwh)).collect();
+        let energies = |arc| segment_energy[roads.segments(arc)].iter().copied();
+        let heuristic = {
+            let arc_energy: Vec<i64> = roads.arcs().map(|arc| energies(arc).sum()).collect();
+            Heuristic::new(&roads, &arc_energy, terrain)?
+        };
+        let edges = Direction::BOTH.map(|direction| {
+            let edge = |&arc| Edge {
+                to: roads.far_end(arc, direction),
+                profile: Profile::of_segments(energies(arc), battery.usable()).facing(direction),
+            };
+            roads.adjacency(direction).arcs.iter().map(edge).collect()
+        });
+        Ok(Self {
+            roads,
+            battery,
+            segment_energy,
+            edges,
+            heuristic,
+        })
+    }
+
+    /// The roads under this graph.
+    pub fn roads(&self) -> &Roads {
+        &self.roads
+    }
+
+    /// The vehicle's battery.
+    pub fn battery(&self) -> Battery {
+        self.battery
+    }
+
+    /// Which of the terrain's factors gives the potential (`None` if it was computed), and λ in
+    /// kWh for each metre of straight distance.
+    pub fn heuristic(&self) -> (Option<usize>, f64) {
+        (self.heuristic.factor, self.heuristic.kwh_per_m())
+    }
+
+    pub(crate) fn capacity(&self) -> Energy {
+        self.battery.usable()
+    }
+
+    pub(crate) fn segment_energies(&self, arc: ArcId) -> &[i64] {
+        &self.segment_energy[self.roads.segments(arc)]
+    }
+
+    pub(crate) fn view(&self, direction: Direction) -> View<'_> {
+        View {
+            adjacency: self.roads.adjacency(direction),
+            edges: &self.edges[direction as usize],
+        }
+    }
+}

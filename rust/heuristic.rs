@@ -1,0 +1,191 @@
+//! Lower bounds on the energy still to come: λ × straight distance + difference in potential.
+//!
+//! Both heuristics of the paper's appendix have this form, with a potential proportional to
+//! height. They differ in the factor: the vehicle's weight, or its model's coefficient of rise.
+
+use crate::energy::MWH_PER_KWH;
+use crate::error::require;
+use crate::ids::Direction;
+use crate::roads::{Position, UNITS_PER_M};
+use crate::trip::Anchor;
+use crate::{Node, Result, Roads, potential};
+
+/// Keeps sums of potentials far from the limits of `i64`.
+const MAX_POTENTIAL: f64 = 1e17;
+
+/// Heights, from which a potential may follow.
+#[derive(Clone, Copy, Debug)]
+pub struct Terrain<'a> {
+    /// Each node's height, by position in the input.
+    pub elevation_m: &'a [f64],
+    /// Factors to try, in kWh for each metre of rise.
+    pub climb_kwh_per_m: &'a [f64],
+}
+
+/// What an estimate needs to know of a node, side by side in memory.
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    potential: i64,
+    position: Position,
+}
+
+/// A valid potential, and the largest λ that is consistent with it.
+#[derive(Debug)]
+pub(crate) struct Heuristic {
+    sites: Vec<Site>,
+    /// In mWh for each unit of [`Position`].
+    lambda: f64,
+    /// Which of the terrain's factors is in use; `None` if the potential was computed.
+    pub factor: Option<usize>,
+}
+
+impl Heuristic {
+    /// Takes the valid factor that allows the largest λ. If there is none, computes a potential.
+    pub fn new(roads: &Roads, arc_energy: &[i64], terrain: Option<Terrain>) -> Result<Self> {
+        if let Some(terrain) = terrain {
+            require!(
+                terrain.elevation_m.len() == roads.node_count(),
+                "elevation_m needs one entry for each node"
+            );
+            let height = |node| terrain.elevation_m[roads.input(node) as usize];
+            let with_factor = |mwh_per_m: f64, factor| {
+                // Potentials round down and energies up, so rounding keeps a factor valid.
+                let potential = |node| (mwh_per_m * height(node)).floor();
+                let bounded = |node| potential(node).clamp(-MAX_POTENTIAL, MAX_POTENTIAL) as i64;
+                Self::scan(roads, arc_energy, roads.nodes().map(bounded), factor)
+            };
+            let best = (terrain.climb_kwh_per_m.iter().enumerate())
+                .filter_map(|(factor, kwh)| with_factor(kwh * MWH_PER_KWH, Some(factor)))
+                .max_by(|a, b| a.lambda.total_cmp(&b.lambda))
+                .or_else(|| with_factor(middle_factor(roads, arc_energy, height), None));
+            if let Some(best) = best {
+                return Ok(best);
+            }
+        }
+        let potential = potential::compute(roads, arc_energy)?;
+        let heuristic = Self::scan(roads, arc_energy, potential.into_iter(), None);
+        Ok(heuristic.expect("a computed potential is valid"))
+    }
+
+    /// Derives λ from the very distance that the estimates use. `None` if the potential is invalid.
+    fn scan(
+        roads: &Roads,
+        arc_energy: &[i64],
+        potentials: impl Iterator<Item = i64>,
+        factor: Option<usize>,
+    ) -> Option<Self> {
+        let site = |(node, potential)| Site {
+            potential,
+            position: roads.position(node),
+        };
+        let sites: Vec<Site> = roads.nodes().zip(potentials).map(site).collect();
+        let mut lambda = f64::INFINITY;
+        for arc in roads.arcs() {
+            let [tail, head] = [roads.tail(arc), roads.head(arc)].map(|node| sites[node.index()]);
+            let reduced = arc_energy[arc.index()] - (head.potential - tail.potential);
+            if reduced < 0 {
+                return None;
+            }
+            let span = chord(tail.position, head.position.map(f64::from));
+            if span > 0.0 {
+                // A hundredth of a mWh is left over for the floating-point error of an estimate.
+                lambda = lambda.min((reduced as f64 - 0.01) / span);
+            }
+        }
+        // That error stays below the hundredth only while estimates stay below 2^42.
+        let lambda = if lambda.is_finite() {
+            lambda.clamp(0.0, 1024.0)
+        } else {
+            0.0
+        };
+        Some(Self {
+            sites,
+            lambda,
+            factor,
+        })
+    }
+
+    /// The least that a metre of straight distance costs beyond the difference in potential.
+    pub fn kwh_per_m(&self) -> f64 {
+        self.lambda * UNITS_PER_M / MWH_PER_KWH
+    }
+
+    /// The estimate for a search in `direction` that ends at any of `goals`.
+    pub fn towards(&self, goals: &[Anchor], direction: Direction) -> Estimate<'_> {
+        self.estimate(goals, direction, self.lambda)
+    }
+
+    /// The same with the potential alone, under which A* is Dijkstra's algorithm on reduced costs.
+    pub fn potential_only(&self, goals: &[Anchor], direction: Direction) -> Estimate<'_> {
+        self.estimate(goals, direction, 0.0)
+    }
+
+    fn estimate(&self, goals: &[Anchor], direction: Direction, lambda: f64) -> Estimate<'_> {
+        let target = goals
+            .first()
+            .map(|goal| self.sites[goal.node.index()].position);
+        let mut estimate = Estimate {
+            sites: &self.sites,
+            target: target.unwrap_or_default().map(f64::from),
+            lambda,
+            sign: if direction == Direction::Forward {
+                -1
+            } else {
+                1
+            },
+            offset: 0,
+        };
+        // Any offset is consistent. This is the largest that overestimates at no goal.
+        let slack = |goal: &Anchor| i64::from(goal.profile.net) - estimate.at(goal.node);
+        estimate.offset = goals.iter().map(slack).min().unwrap_or(0);
+        estimate
+    }
+}
+
+/// The paper's h for one query: consistent, and never above the true remaining sum of energies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate<'a> {
+    sites: &'a [Site],
+    target: [f64; 3],
+    lambda: f64,
+    sign: i64,
+    offset: i64,
+}
+
+impl Estimate<'_> {
+    #[inline]
+    pub fn at(&self, node: Node) -> i64 {
+        let site = &self.sites[node.index()];
+        let climb = self.offset + self.sign * site.potential;
+        if self.lambda == 0.0 {
+            return climb;
+        }
+        climb + (self.lambda * chord(site.position, self.target)) as i64
+    }
+}
+
+#[inline]
+fn chord(from: Position, to: [f64; 3]) -> f64 {
+    let [x, y, z] = [0, 1, 2].map(|axis| f64::from(from[axis]) - to[axis]);
+    (x * x + y * y + z * z).sqrt()
+}
+
+/// The factor midway between the most that any descent returns and the least that any climb
+/// costs, in mWh a metre. If some factor is valid, this one is.
+fn middle_factor(roads: &Roads, arc_energy: &[i64], height: impl Fn(Node) -> f64) -> f64 {
+    let (mut returned, mut cost) = (0.0, f64::INFINITY);
+    for arc in roads.arcs() {
+        let rise = height(roads.head(arc)) - height(roads.tail(arc));
+        let per_m = arc_energy[arc.index()] as f64 / rise;
+        if rise > 0.0 {
+            cost = per_m.min(cost);
+        } else if rise < 0.0 {
+            returned = per_m.max(returned);
+        }
+    }
+    if cost.is_finite() {
+        (returned + cost) / 2.0
+    } else {
+        returned
+    }
+}

@@ -1,0 +1,38 @@
+//! The routing core of eoprofile: energy-optimal routes for every starting charge.
+//!
+//! [`Roads`] hold what no vehicle changes. A [`Graph`] adds one vehicle's energies, as a
+//! [`Profile`] on each arc. A [`Router`] runs the searches of Ahmadi and Jalili's Pr-A* paper
+//! on it, and returns an [`Envelope`]: the best route for each charge.
+//!
+//! Loops, parallel arcs, zero energies and islands are all valid.
+
+mod batch;
+mod components;
+mod energy;
+mod envelope;
+mod error;
+mod front;
+mod graph;
+mod heuristic;
+mod ids;
+mod pool;
+mod potential;
+mod profile;
+#[cfg(feature = "python")]
+mod python;
+mod roads;
+mod router;
+mod search;
+mod trip;
+
+pub use batch::{Monitor, ProfileTable};
+pub use energy::{Battery, Energy, MAX_CAPACITY, to_kwh};
+pub use envelope::{Envelope, Piece};
+pub use error::{Error, Result};
+pub use graph::Graph;
+pub use heuristic::Terrain;
+pub use ids::{ArcId, Node};
+pub use profile::Profile;
+pub use roads::{Layout, Roads};
+pub use router::{ChargeAlgorithm, ProfileAlgorithm, ProfileAnswer, RouteAnswer, Router, Stats};
+pub use trip::{Path, Place};

@@ -1,0 +1,44 @@
+//! Reusable workspaces, so that a query costs only what it explores.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Memory that a query borrows. It is as large as the graph, but starts as untouched zero pages.
+pub(crate) trait Workspace {
+    fn new(size: usize) -> Self;
+
+    /// Undoes a query, in time proportional to what that query touched.
+    fn clear(&mut self);
+}
+
+/// As many workspaces as queries have ever run at once.
+#[derive(Debug)]
+pub(crate) struct Pool<T> {
+    size: usize,
+    idle: Mutex<Vec<T>>,
+}
+
+impl<T: Workspace> Pool<T> {
+    pub fn new(size: usize) -> Self {
+        let idle = Mutex::new(Vec::new());
+        Self { size, idle }
+    }
+
+    /// Lends a clean workspace to `query`. If that panics, the workspace is dropped.
+    pub fn lend<R>(&self, query: impl FnOnce(&mut T) -> R) -> R {
+        let idle = lock(&self.idle).pop();
+        let mut workspace = idle.unwrap_or_else(|| T::new(self.size));
+        let result = query(&mut workspace);
+        workspace.clear();
+        lock(&self.idle).push(workspace);
+        result
+    }
+
+    pub fn lend_two<R>(&self, query: impl FnOnce([&mut T; 2]) -> R) -> R {
+        self.lend(|first| self.lend(|second| query([first, second])))
+    }
+}
+
+/// Locks a mutex whose data is valid between any two statements, so that poison does not matter.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

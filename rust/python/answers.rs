@@ -1,0 +1,189 @@
+//! `_core.Envelope`, `_core.Drive` and `_core.Table`: answers, converted to kWh when asked.
+
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+
+use crate::envelope::best_arrival;
+use crate::{
+    Battery, Energy, Envelope, Path, Profile, ProfileAnswer, ProfileTable, Result, Router, Stats,
+    to_kwh,
+};
+
+type Out<'py, T> = Bound<'py, PyArray1<T>>;
+
+fn min_charge_kwh(labels: &[Profile], battery: Battery) -> f64 {
+    let need = labels.iter().map(|label| label.need).min();
+    need.map_or(f64::INFINITY, |need| battery.reading_kwh(need))
+}
+
+fn energy_kwh(labels: &[Profile], charge_kwh: f64, battery: Battery) -> Result<f64> {
+    let charge = battery.charge(charge_kwh)?;
+    let arrival = best_arrival(labels, charge, battery.usable());
+    Ok(arrival.map_or(f64::INFINITY, |arrival| to_kwh(charge - arrival)))
+}
+
+#[pyclass(name = "Envelope", module = "eoprofile._core", frozen)]
+pub struct PyEnvelope {
+    pub router: Arc<Router>,
+    pub answer: ProfileAnswer,
+}
+
+#[pymethods]
+impl PyEnvelope {
+    fn min_charge_kwh(&self) -> f64 {
+        min_charge_kwh(&self.answer.envelope.labels, self.battery())
+    }
+
+    fn energy_kwh<'py>(&self, py: Python<'py>, charges_kwh: Array<f64>) -> PyResult<Out<'py, f64>> {
+        let energy = |&charge| energy_kwh(&self.answer.envelope.labels, charge, self.battery());
+        let energies: Result<_> = charges_kwh.as_array().iter().map(energy).collect();
+        Ok(PyArray1::from_vec(py, energies?))
+    }
+
+    fn labels(&self) -> Vec<[f64; 3]> {
+        let battery = self.battery();
+        let in_kwh = |label: &Profile| {
+            [
+                battery.reading_kwh(label.need),
+                to_kwh(label.net),
+                to_kwh(label.full),
+            ]
+        };
+        self.answer.envelope.labels.iter().map(in_kwh).collect()
+    }
+
+    fn pieces(&self) -> Vec<(f64, usize)> {
+        let pieces = self.answer.envelope.pieces.iter();
+        pieces
+            .map(|piece| (self.battery().reading_kwh(piece.from), piece.label))
+            .collect()
+    }
+
+    fn lacks_paths(&self) -> bool {
+        self.answer.paths.len() < self.answer.envelope.labels.len()
+    }
+
+    fn drive(&self, charge_kwh: f64) -> PyResult<Option<PyDrive>> {
+        let ProfileAnswer {
+            envelope,
+            paths,
+            stats,
+        } = &self.answer;
+        let charge = self.battery().charge(charge_kwh)?;
+        Ok(envelope.best(charge).and_then(|label| {
+            Some(PyDrive {
+                router: self.router.clone(),
+                path: paths.get(label)?.clone(),
+                charge,
+                arrival: envelope.labels[label].arrival(charge, self.battery().usable())?,
+                stats: *stats,
+            })
+        }))
+    }
+
+    fn stats(&self) -> (u64, f64) {
+        (self.answer.stats.expansions, self.answer.stats.seconds)
+    }
+}
+
+impl PyEnvelope {
+    fn battery(&self) -> Battery {
+        self.router.graph().battery()
+    }
+}
+
+#[pyclass(name = "Drive", module = "eoprofile._core", frozen)]
+pub struct PyDrive {
+    pub router: Arc<Router>,
+    pub path: Path,
+    pub charge: Energy,
+    pub arrival: Energy,
+    pub stats: Stats,
+}
+
+#[pymethods]
+impl PyDrive {
+    fn start_kwh(&self) -> f64 {
+        self.router.graph().battery().reading_kwh(self.charge)
+    }
+
+    fn arrival_kwh(&self) -> f64 {
+        self.router.graph().battery().reading_kwh(self.arrival)
+    }
+
+    fn energy_kwh(&self) -> f64 {
+        to_kwh(self.charge - self.arrival)
+    }
+
+    fn nodes<'py>(&self, py: Python<'py>) -> Out<'py, i64> {
+        let roads = self.router.graph().roads();
+        PyArray1::from_iter(
+            py,
+            self.path.nodes(roads).map(|node| roads.input(node).into()),
+        )
+    }
+
+    fn arcs<'py>(&self, py: Python<'py>) -> Out<'py, i64> {
+        PyArray1::from_iter(py, self.path.arcs.iter().map(|arc| arc.0.into()))
+    }
+
+    fn charges_kwh<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
+        let graph = self.router.graph();
+        let charges = self.path.charges(graph, self.charge).into_iter();
+        PyArray1::from_iter(
+            py,
+            charges.map(|charge| graph.battery().reading_kwh(charge)),
+        )
+    }
+
+    fn stats(&self) -> (u64, f64) {
+        (self.stats.expansions, self.stats.seconds)
+    }
+}
+
+#[pyclass(name = "Table", module = "eoprofile._core", frozen)]
+pub struct PyTable {
+    pub router: Arc<Router>,
+    pub table: ProfileTable,
+}
+
+#[pymethods]
+impl PyTable {
+    fn min_charge_kwh<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
+        let battery = self.router.graph().battery();
+        PyArray1::from_iter(
+            py,
+            self.cells().map(|labels| min_charge_kwh(labels, battery)),
+        )
+    }
+
+    fn energy_kwh<'py>(&self, py: Python<'py>, charges_kwh: Array<f64>) -> PyResult<Out<'py, f64>> {
+        let battery = self.router.graph().battery();
+        let energies: Result<_> = (self.cells().zip(charges_kwh.as_array()))
+            .map(|(labels, &charge)| energy_kwh(labels, charge, battery))
+            .collect();
+        Ok(PyArray1::from_vec(py, energies?))
+    }
+
+    fn envelope(&self, cell: usize) -> PyResult<PyEnvelope> {
+        if cell >= self.table.cell_count() {
+            return Err(PyIndexError::new_err(cell));
+        }
+        let answer = ProfileAnswer {
+            envelope: Envelope::new(self.table.labels(cell), self.router.graph().capacity()),
+            paths: Vec::new(),
+            stats: self.table.stats.get(cell).copied().unwrap_or_default(),
+        };
+        let router = self.router.clone();
+        Ok(PyEnvelope { router, answer })
+    }
+}
+
+impl PyTable {
+    fn cells(&self) -> impl Iterator<Item = &[Profile]> {
+        (0..self.table.cell_count()).map(|cell| self.table.labels(cell))
+    }
+}

@@ -1,0 +1,35 @@
+//! The module `eoprofile._core`: convert, call once, map errors. `_core.pyi` documents it.
+
+mod answers;
+mod interrupt;
+mod roads;
+mod router;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+
+use crate::Error;
+
+pyo3::import_exception!(eoprofile.errors, InputError);
+pyo3::create_exception!(_core, GainingCycle, PyValueError);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(message) => InputError::new_err(message),
+            Error::GainingCycle(nodes) => GainingCycle::new_err((nodes,)),
+            Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        }
+    }
+}
+
+#[pymodule]
+fn _core(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("GainingCycle", module.py().get_type::<GainingCycle>())?;
+    module.add_class::<roads::PyRoads>()?;
+    module.add_class::<router::PyRouter>()?;
+    module.add_class::<answers::PyEnvelope>()?;
+    module.add_class::<answers::PyDrive>()?;
+    module.add_class::<answers::PyTable>()
+}
