@@ -14,13 +14,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import eoprofile as eo
 import numpy as np
+from scipy.optimize import brentq
+
+import eoprofile as eo
 from eoprofile._types import Floats
 from eoprofile.vehicles.cycles import as_cycle, wltc_phases
 from eoprofile.vehicles.simulation import KM_PER_MILE, Simulation, road_load
 from eoprofile.vehicles.vehicle import PRESETS
-from scipy.optimize import brentq
 
 KG_PER_LB = 0.45359237
 KWH_PER_GALLON = 33.705

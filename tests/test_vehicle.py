@@ -3,11 +3,12 @@
 import dataclasses
 import pickle
 
-import eoprofile as eo
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import eoprofile as eo
 
 
 def by_length(length_m, rise_m, speed_kmh):

@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
-import eoprofile as eo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import eoprofile as eo
 
 VAN = """\
 capacity_kwh = 70

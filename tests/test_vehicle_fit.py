@@ -1,8 +1,9 @@
 """Fitting the paper's model, and reading the cycles for it."""
 
-import eoprofile as eo
 import numpy as np
 import pytest
+
+import eoprofile as eo
 
 CAR = {"mass_kg": 1000, "road_load_n": (100, 0.5, 0.02)}
 LOSSLESS = {"drive_efficiency": 1, "regen_efficiency": 1, "standby_kw": 0}

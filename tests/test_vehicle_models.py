@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-import eoprofile as eo
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import eoprofile as eo
 
 PHYSICS = eo.PhysicsModel(
     mass_kg=1000, drag_area_m2=0.5, drive_efficiency=0.8, regen_efficiency=0.5

@@ -4,9 +4,10 @@ import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
-import eoprofile as eo
 import numpy as np
 import pytest
+
+import eoprofile as eo
 
 NAMES = eo.Vehicle.presets()
 ROOT = Path(__file__).parents[1]

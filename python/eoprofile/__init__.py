@@ -3,20 +3,37 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
+from eoprofile._core import __version__
+from eoprofile._energies import Heuristic
 from eoprofile.charger import Charger
 from eoprofile.errors import Error, InputError, InsufficientChargeError, NoRouteError
+from eoprofile.io.dimacs import read_dimacs
 from eoprofile.network import Network
+from eoprofile.results.profile import Piece, Profile
+from eoprofile.results.profiles import Profiles
+from eoprofile.results.route import Route, Stats, Trace
+from eoprofile.router import Router
 from eoprofile.vehicles import ConsumptionModel, PatternModel, PhysicsModel, Vehicle
 
 __all__ = [
     "Charger",
     "ConsumptionModel",
     "Error",
+    "Heuristic",
     "InputError",
     "InsufficientChargeError",
     "Network",
     "NoRouteError",
     "PatternModel",
     "PhysicsModel",
+    "Piece",
+    "Profile",
+    "Profiles",
+    "Route",
+    "Router",
+    "Stats",
+    "Trace",
     "Vehicle",
+    "__version__",
+    "read_dimacs",
 ]

@@ -3,14 +3,21 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Sized
-from typing import Any
+from collections.abc import Collection, Mapping, Sized
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from eoprofile._roads import HIGHEST_ELEVATION_M, LOWEST_ELEVATION_M
 from eoprofile._types import Floats, Indices
 from eoprofile.errors import InputError
+
+_ON_EARTH = {
+    "lon": (-180, 180),
+    "lat": (-90, 90),
+    "elevation_m": (LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M),
+}
 
 
 def number(
@@ -22,10 +29,13 @@ def number(
     most: float = math.inf,
 ) -> float:
     """One finite number within the limits."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    # The test for the two common types is ten times as quick as the general one.
+    if type(value) not in (float, int) and (
+        isinstance(value, bool) or not isinstance(value, numbers.Real)
+    ):
         raise InputError(f"{name} must be a number, not {reprlib.repr(value)}")
     try:
-        result = float(value)
+        result = float(cast(float, value))
     except OverflowError:
         result = math.inf
     if not (math.isfinite(result) and least <= result <= most and result > above):
@@ -86,6 +96,25 @@ def node_indices(name: str, values: ArrayLike, node_count: int) -> Indices:
             f"nodes are the whole numbers 0 to {node_count - 1}"
         )
     return array.astype(np.uint32)
+
+
+def positions(columns: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+    """Copies of some of the nodes' "lon", "lat" and "elevation_m", which must lie on Earth."""
+    checked = {}
+    for name, values in columns.items():
+        least, most = _ON_EARTH[name]
+        checked[name] = column(name, values, least=least, most=most)
+    same_length(**checked)
+    for name, array in checked.items():
+        if not len(array):
+            raise InputError(f"{name} is empty; a network needs at least one node")
+    return checked
+
+
+def instance(name: str, value: object, kind: type, mend: str) -> None:
+    """Fails unless `value` is a `kind`."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__}, not {reprlib.repr(value)}; {mend}")
 
 
 def same_length(**arrays: Sized) -> None:

@@ -1,23 +1,17 @@
 """A road network, which knows no vehicle."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eoprofile import _checks, _geo
-from eoprofile._roads import (
-    DEFAULT_SPEED_KMH,
-    HIGHEST_ELEVATION_M,
-    LOWEST_ELEVATION_M,
-    TOP_SPEED_KMH,
-    Roads,
-    one_segment_each,
-)
+from eoprofile._atlas import Atlas
+from eoprofile._roads import DEFAULT_SPEED_KMH, TOP_SPEED_KMH, Roads, one_segment_each
 from eoprofile._types import Floats, PathLike
 from eoprofile.charger import Charger
-from eoprofile.errors import InputError
 
 
 class Network:
@@ -64,7 +58,8 @@ class Network:
             length_m: Each arc's length; by default the great-circle distance.
             speed_kmh: One speed for all arcs, or one for each.
         """
-        lon, lat, elevation_m = checked_positions(lon, lat, elevation_m)
+        positions = _checks.positions({"lon": lon, "lat": lat, "elevation_m": elevation_m})
+        lon, lat, elevation_m = positions.values()
         tail = _checks.node_indices("tail", tail, len(lon))
         head = _checks.node_indices("head", head, len(lon))
         _checks.same_length(tail=tail, head=head)
@@ -151,21 +146,13 @@ class Network:
         """Each node's height above sea level, in the order of `node_ids`."""
         return self._roads.elevation_m[: self.node_count]
 
+    @cached_property
+    def _atlas(self) -> Atlas:
+        return Atlas(self._roads, credit=self._credit)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_atlas"}
+
     def __repr__(self) -> str:
         name = f" {self._name!r}" if self._name else ""
         return f"<Network{name}: {self.node_count:,} nodes, {self.arc_count:,} arcs>"
-
-
-def checked_positions(
-    lon: ArrayLike, lat: ArrayLike, elevation_m: ArrayLike
-) -> tuple[Floats, Floats, Floats]:
-    """Copies of the nodes' positions, which must lie on Earth."""
-    lon = _checks.column("lon", lon, least=-180, most=180)
-    lat = _checks.column("lat", lat, least=-90, most=90)
-    elevation_m = _checks.column(
-        "elevation_m", elevation_m, least=LOWEST_ELEVATION_M, most=HIGHEST_ELEVATION_M
-    )
-    _checks.same_length(lon=lon, lat=lat, elevation_m=elevation_m)
-    if not len(lon):
-        raise InputError("lon and lat are empty; a network needs at least one node")
-    return lon, lat, elevation_m

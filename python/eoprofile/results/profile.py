@@ -1,0 +1,132 @@
+"""The best route of one trip for every starting charge."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eoprofile import _checks, _core
+from eoprofile._types import Floats
+from eoprofile.errors import InsufficientChargeError, NoRouteError
+from eoprofile.results.route import Route, Stats
+
+if TYPE_CHECKING:
+    from eoprofile.router import Router
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A range of starting charges that share one best route.
+
+    Attributes:
+        from_kwh: The least charge in the range.
+        to_kwh: Where the next piece starts; for the last piece, the battery's capacity.
+        label: The route's row in `Profile.labels`. One route can be best in several pieces.
+        route: The route, driven from `from_kwh`.
+    """
+
+    from_kwh: float
+    to_kwh: float
+    label: int
+    route: Route
+
+
+class Profile:
+    """The best route of one trip for every starting charge. `Router.profile` makes these."""
+
+    def __init__(
+        self, router: "Router", envelope: _core.Envelope, origin: int, destination: int
+    ) -> None:
+        self._router = router
+        self._envelope = envelope
+        self._trip = origin, destination
+
+    @property
+    def feasible(self) -> bool:
+        """Whether some charge suffices."""
+        return self.min_charge_kwh < math.inf
+
+    @property
+    def min_charge_kwh(self) -> float:
+        """The least starting charge that suffices, reserve included; inf if none does."""
+        return self._envelope.min_charge_kwh()
+
+    @property
+    def labels(self) -> Floats:
+        """A row of need, net and full, in kWh, for each route that is best at some charge.
+
+        From a charge of at least `need`, a route arrives with
+        `min(charge - net, capacity - full)`.
+        """
+        return np.array(self._envelope.labels(), dtype=np.float64).reshape(-1, 3)
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The charge ranges from `min_charge_kwh` up to a full battery, each with its route."""
+        pieces = self._envelope.pieces()
+        ends = [start for start, _ in pieces[1:]] + [self._router.capacity_kwh]
+        return tuple(
+            Piece(start, end, label, self.route(start))
+            for (start, label), end in zip(pieces, ends, strict=False)
+        )
+
+    @property
+    def stats(self) -> Stats:
+        """What the query cost."""
+        return Stats(*self._envelope.stats())
+
+    @overload
+    def energy_kwh(self, charge_kwh: float) -> float: ...
+    @overload
+    def energy_kwh(self, charge_kwh: ArrayLike) -> Floats: ...
+    def energy_kwh(self, charge_kwh: ArrayLike) -> float | Floats:
+        """The starting charge minus the best arrival charge; inf where the trip is impossible."""
+        charges = _checks.floats("charge_kwh", charge_kwh, least=0)
+        energies = self._envelope.energy_kwh(charges.ravel())
+        return energies.reshape(charges.shape) if charges.ndim else float(energies[0])
+
+    def route(self, charge_kwh: float) -> Route:
+        """The best route from this starting charge.
+
+        Raises:
+            InsufficientChargeError: A road exists, but the charge is below `min_charge_kwh`.
+            NoRouteError: No road connects the places.
+        """
+        charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
+        drive = self._with_paths.drive(charge_kwh)
+        if drive is None:
+            raise self._failure(charge_kwh)
+        return Route(self._router._atlas, drive)
+
+    @cached_property
+    def _with_paths(self) -> _core.Envelope:
+        # A batch keeps only labels, so the first wish for a route repeats the query.
+        if self._envelope.lacks_paths():
+            return self._router._envelope(*self._trip, "auto")
+        return self._envelope
+
+    def _failure(self, charge_kwh: float) -> NoRouteError:
+        if self.feasible:
+            # Rounded up, so that the figure in the message suffices.
+            needed = math.ceil(round(self.min_charge_kwh * 1000, 3)) / 1000
+            return InsufficientChargeError(
+                f"the battery falls short: the trip needs {needed:g} kWh at the start, "
+                f"and has {charge_kwh:g}",
+                self.min_charge_kwh,
+            )
+        if self._router._engine.has_road(*self._trip):
+            return InsufficientChargeError(
+                "the battery falls short: a road exists, but even a full battery of "
+                f"{self._router.capacity_kwh:g} kWh runs out on the way"
+            )
+        return NoRouteError("no road connects the origin to the destination")
+
+    def __repr__(self) -> str:
+        if not self.feasible:
+            return "<Profile: impossible>"
+        count = len(self.labels)
+        routes = f"{count} route{'s' * (count > 1)}"
+        return f"<Profile: needs {self.min_charge_kwh:.3f} kWh, {routes}>"

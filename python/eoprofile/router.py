@@ -1,0 +1,205 @@
+"""The router: one network, one vehicle, any number of queries."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from eoprofile import _checks, _core, _energies
+from eoprofile._atlas import Atlas
+from eoprofile._energies import Heuristic
+from eoprofile._progress import progress_bar
+from eoprofile._types import Place
+from eoprofile.network import Network
+from eoprofile.results.profile import Profile
+from eoprofile.results.profiles import Profiles
+from eoprofile.results.route import Route
+from eoprofile.vehicles import Vehicle
+from eoprofile.vehicles.model import GRAVITY, JOULES_PER_KWH
+
+PROFILE_ALGORITHMS = ("auto", "forward", "backward", "bidirectional", "parallel")
+ROUTE_ALGORITHMS = ("auto", "astar", "dijkstra")
+HEURISTICS = ("auto", "gravity", "model")
+_MOST_THREADS = 1024
+
+
+class Router:
+    """Finds energy-optimal routes for one vehicle on one network.
+
+    A router never changes, so threads can share it; queries release the GIL.
+
+    Args:
+        network: The roads.
+        vehicle: What drives on them.
+        heuristic: The potential in the searches' lower bound: "gravity" (the vehicle's weight),
+            "model" (its energy model's cost of rise), or "auto" for the stronger. One is
+            computed where the choice is not valid. It changes the speed, never the answer.
+    """
+
+    _network: Network | None
+    _vehicle: Vehicle | None
+    _atlas: Atlas
+    _engine: _core.Router
+    _heuristic: Heuristic
+    _capacity_kwh: float
+
+    def __init__(self, network: Network, vehicle: Vehicle, *, heuristic: str = "auto") -> None:
+        _checks.instance("network", network, Network, "a reader or Network.load makes one")
+        _checks.instance("vehicle", vehicle, Vehicle, "Vehicle.preset(name) makes one")
+        _checks.choice("heuristic", heuristic, HEURISTICS)
+        factors = vehicle._climb_kwh_per_m()
+        self._network, self._vehicle = network, vehicle
+        self._atlas = network._atlas
+        self._capacity_kwh = vehicle.capacity_kwh
+        self._engine, self._heuristic = _energies.core_router(
+            self._atlas,
+            _energies.segment_energies(self._atlas.roads, vehicle),
+            vehicle.capacity_kwh,
+            vehicle.reserve_kwh,
+            {name: factor for name, factor in factors.items() if heuristic in ("auto", name)},
+        )
+
+    @classmethod
+    def from_energies(
+        cls,
+        tail: ArrayLike,
+        head: ArrayLike,
+        energy_kwh: ArrayLike,
+        *,
+        capacity_kwh: float,
+        reserve_kwh: float = 0.0,
+        node_count: int | None = None,
+        duration_s: ArrayLike | None = None,
+        lon: ArrayLike | None = None,
+        lat: ArrayLike | None = None,
+        elevation_m: ArrayLike | None = None,
+        mass_kg: float | None = None,
+    ) -> "Router":
+        """A router on your own energies, for nodes 0 to n - 1.
+
+        Args:
+            tail, head: The nodes at which each one-way arc starts and ends.
+            energy_kwh: What each arc costs; negative where it recuperates. No cycle may gain.
+            capacity_kwh: The battery, at most 1,000 kWh.
+            reserve_kwh: The charge that must always remain.
+            node_count: By default the length of the node arrays, or the highest node plus one.
+            duration_s: Each arc's driving time.
+            lon, lat, elevation_m, mass_kg: Each node's position and the vehicle's mass. Routes
+                then have a shape and a length, and the searches a better lower bound.
+        """
+        capacity_kwh = _checks.number("capacity_kwh", capacity_kwh)
+        reserve_kwh = _checks.number("reserve_kwh", reserve_kwh)
+        energy_kwh = _checks.column("energy_kwh", energy_kwh)
+        factors = {}
+        if mass_kg is not None:
+            factors["gravity"] = (
+                _checks.number("mass_kg", mass_kg, above=0) * GRAVITY / JOULES_PER_KWH
+            )
+        router = cls.__new__(cls)
+        router._network = router._vehicle = None
+        router._capacity_kwh = capacity_kwh
+        router._atlas = _energies.bare_atlas(
+            tail,
+            head,
+            node_count=node_count,
+            duration_s=duration_s,
+            lon=lon,
+            lat=lat,
+            elevation_m=elevation_m,
+        )
+        _checks.same_length(tail=router._atlas.roads.tail, energy_kwh=energy_kwh)
+        router._engine, router._heuristic = _energies.core_router(
+            router._atlas, energy_kwh, capacity_kwh, reserve_kwh, factors
+        )
+        return router
+
+    @property
+    def network(self) -> Network | None:
+        """The roads; None for a router from `from_energies`."""
+        return self._network
+
+    @property
+    def vehicle(self) -> Vehicle | None:
+        """The vehicle; None for a router from `from_energies`."""
+        return self._vehicle
+
+    @property
+    def capacity_kwh(self) -> float:
+        """The battery's capacity."""
+        return self._capacity_kwh
+
+    @property
+    def heuristic(self) -> Heuristic:
+        """The lower bound that guides the searches."""
+        return self._heuristic
+
+    def profile(self, origin: Place, destination: Place, *, algorithm: str = "auto") -> Profile:
+        """The best route for every starting charge. An impossible trip is a profile too.
+
+        Args:
+            origin, destination: Node ids.
+            algorithm: "forward" or "backward" (Pr-A*), "bidirectional" (Pr-BA*), "parallel"
+                (Pr-BA* on two threads), or "auto". All give the same energies.
+        """
+        start = self._atlas.locate("origin", origin)
+        end = self._atlas.locate("destination", destination)
+        return Profile(self, self._envelope(start, end, algorithm), start, end)
+
+    def route(
+        self, origin: Place, destination: Place, *, charge_kwh: float, algorithm: str = "auto"
+    ) -> Route:
+        """The route that arrives with the most, for one starting charge.
+
+        Args:
+            origin, destination: Node ids.
+            charge_kwh: The charge at the start.
+            algorithm: "astar", "dijkstra" or "auto".
+
+        Raises:
+            InsufficientChargeError: A road exists, but the battery falls short.
+            NoRouteError: No road connects the places.
+        """
+        start = self._atlas.locate("origin", origin)
+        end = self._atlas.locate("destination", destination)
+        charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
+        _checks.choice("algorithm", algorithm, ROUTE_ALGORITHMS)
+        drive = self._engine.route(start, end, charge_kwh, algorithm)
+        if drive is None:
+            raise Profile(self, self._envelope(start, end, "auto"), start, end)._failure(charge_kwh)
+        return Route(self._atlas, drive)
+
+    def profiles(
+        self,
+        origins: Iterable[Place],
+        destinations: Iterable[Place],
+        *,
+        algorithm: str = "auto",
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> Profiles:
+        """The profile of each origin with the destination at the same position.
+
+        Args:
+            origins, destinations: Equally many places.
+            algorithm: As for `profile`.
+            threads: How many to use; by default, one for each core.
+            progress: Whether to show a progress bar.
+        """
+        starts = self._atlas.locate_all("origins", origins)
+        ends = self._atlas.locate_all("destinations", destinations)
+        _checks.same_length(origins=starts, destinations=ends)
+        _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
+        if threads is not None:
+            threads = _checks.whole_number("threads", threads, least=1, most=_MOST_THREADS)
+        with progress_bar("Routing", len(starts), show=progress) as advance:
+            table = self._engine.profiles(starts, ends, algorithm, threads, advance)
+        return Profiles(self, table, starts, ends)
+
+    def _envelope(self, start: int, end: int, algorithm: str) -> _core.Envelope:
+        _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
+        return self._engine.profile(start, end, algorithm)
+
+    def __repr__(self) -> str:
+        roads = self._atlas.roads
+        vehicle = f"{self._vehicle.name}, " if self._vehicle else ""
+        size = f"{len(roads.node_ids):,} nodes, {len(roads.tail):,} arcs"
+        return f"<Router: {vehicle}{self._capacity_kwh:g} kWh, {size}>"
