@@ -6,6 +6,7 @@ use crate::energy::round_up;
 use crate::error::require;
 use crate::heuristic::Heuristic;
 use crate::ids::Direction;
+use crate::prefetch::prefetch;
 use crate::roads::Adjacency;
 use crate::{ArcId, Battery, Energy, Node, Profile, Result, Roads, Terrain};
 
@@ -33,6 +34,22 @@ impl<'a> View<'a> {
     pub fn edges(self, node: Node) -> impl Iterator<Item = (&'a Edge, u32)> {
         let slots = self.adjacency.slots(node);
         self.edges[slots.clone()].iter().zip(slots.start as u32..)
+    }
+
+    /// Starts loading the edges of a node that was just queued.
+    #[inline]
+    pub fn prefetch(self, node: Node) {
+        let slots = self.adjacency.slots(node);
+        prefetch(self.edges, slots.start);
+        prefetch(self.edges, slots.end);
+    }
+
+    /// The neighbours of `node`, give or take a few, found without a branch. Loading their data
+    /// one expansion ahead hides much of a search's wait for memory.
+    #[inline]
+    pub fn likely_neighbours(self, node: Node) -> impl Iterator<Item = Node> {
+        let edges = self.edges[self.adjacency.slots(node).start..].first_chunk::<4>();
+        edges.into_iter().flatten().map(|edge| edge.to)
     }
 
     pub fn arc(self, slot: u32) -> ArcId {

@@ -6,6 +6,7 @@
 use crate::energy::MWH_PER_KWH;
 use crate::error::require;
 use crate::ids::Direction;
+use crate::prefetch::prefetch;
 use crate::roads::{Position, UNITS_PER_M};
 use crate::trip::Anchor;
 use crate::{Node, Result, Roads, potential};
@@ -153,6 +154,11 @@ pub(crate) struct Estimate<'a> {
 }
 
 impl Estimate<'_> {
+    #[inline]
+    pub fn prefetch(&self, node: Node) {
+        prefetch(self.sites, node.index());
+    }
+
     #[inline]
     pub fn at(&self, node: Node) -> i64 {
         let site = &self.sites[node.index()];

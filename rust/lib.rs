@@ -17,6 +17,7 @@ mod heuristic;
 mod ids;
 mod pool;
 mod potential;
+mod prefetch;
 mod profile;
 #[cfg(feature = "python")]
 mod python;

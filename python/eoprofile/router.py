@@ -91,9 +91,8 @@ class Router:
         energy_kwh = _checks.column("energy_kwh", energy_kwh)
         factors = {}
         if mass_kg is not None:
-            factors["gravity"] = (
-                _checks.number("mass_kg", mass_kg, above=0) * GRAVITY / JOULES_PER_KWH
-            )
+            weight_n = _checks.number("mass_kg", mass_kg, above=0) * GRAVITY
+            factors["gravity"] = weight_n / JOULES_PER_KWH
         router = cls.__new__(cls)
         router._network = router._vehicle = None
         router._capacity_kwh = capacity_kwh

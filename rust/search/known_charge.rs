@@ -3,9 +3,11 @@
 use bytemuck::{Zeroable, zeroed_vec};
 
 use super::queue::Queue;
+use crate::graph::View;
 use crate::heuristic::Estimate;
 use crate::ids::{Direction::Forward, NONE};
 use crate::pool::Workspace;
+use crate::prefetch::prefetch;
 use crate::trip::Trip;
 use crate::{Energy, Graph, Node, Path};
 
@@ -70,7 +72,7 @@ impl ChargeSearch {
             .min();
         self.queue.restart(least.unwrap_or(0));
         for (node, left, position) in starts() {
-            self.relax(node, left, NONE, position, &estimate);
+            self.relax(node, left, NONE, position, &estimate, view);
         }
 
         let (mut best_arrival, mut best_goal) = (-1, None);
@@ -78,6 +80,12 @@ impl ChargeSearch {
         while let Some((f, item)) = self.queue.pop() {
             if -f <= i64::from(best_arrival) {
                 break;
+            }
+            if let Some(next) = self.queue.next_item() {
+                view.likely_neighbours(Node(next)).for_each(|node| {
+                    prefetch(&self.visits, node.index());
+                    estimate.prefetch(node);
+                });
             }
             let node = Node(item);
             let visit = &mut self.visits[node.index()];
@@ -99,7 +107,7 @@ impl ChargeSearch {
             expansions += 1;
             for (edge, slot) in view.edges(node) {
                 if let Some(left) = edge.profile.arrival(charge, capacity) {
-                    self.relax(edge.to, left, item, slot, &estimate);
+                    self.relax(edge.to, left, item, slot, &estimate, view);
                 }
             }
         }
@@ -108,7 +116,15 @@ impl ChargeSearch {
     }
 
     #[inline(always)]
-    fn relax(&mut self, node: Node, charge: Energy, parent: u32, slot: u32, estimate: &Estimate) {
+    fn relax(
+        &mut self,
+        node: Node,
+        charge: Energy,
+        parent: u32,
+        slot: u32,
+        estimate: &Estimate,
+        view: View,
+    ) {
         let visit = &mut self.visits[node.index()];
         if charge < visit.reached {
             return;
@@ -127,6 +143,7 @@ impl ChargeSearch {
             slot,
         };
         self.queue.push(f, node.0);
+        view.prefetch(node);
     }
 
     fn path(&self, graph: &Graph, trip: &Trip, goal: u32) -> Path {

@@ -6,6 +6,7 @@ use super::queue::Queue;
 use crate::graph::View;
 use crate::ids::NONE;
 use crate::pool::Workspace;
+use crate::prefetch::prefetch;
 use crate::{ArcId, Node, Profile};
 
 /// A label's position in [`Labels`]. None is 0, so that zeroed memory holds empty sets.
@@ -15,6 +16,7 @@ pub(crate) const NO_LABEL: LabelId = 0;
 /// A path from the search's start.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Label {
+    /// Its `need` is 0 where the rest of the trip is sure to need more.
     pub profile: Profile,
     pub node: Node,
     pub parent: LabelId,
@@ -79,6 +81,11 @@ impl Labels {
                 (id, self.get(id).profile)
             })
         })
+    }
+
+    #[inline]
+    pub fn prefetch(&self, node: Node) {
+        prefetch(&self.sets, node.index());
     }
 
     /// The quick check: whether the first label at `node` dominates `profile`.

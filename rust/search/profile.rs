@@ -87,6 +87,14 @@ impl<'a> ProfileSearch<'a> {
         if f >= i64::from(solutions.bound()) {
             return false;
         }
+        if let Some(next) = self.labels.open.next_item() {
+            self.view
+                .likely_neighbours(self.labels.get(next).node)
+                .for_each(|node| {
+                    self.labels.prefetch(node);
+                    self.estimate.prefetch(node);
+                });
+        }
         let label = *self.labels.get(id);
         if label.is_dominated() {
             return true;
@@ -126,7 +134,7 @@ impl<'a> ProfileSearch<'a> {
 
     #[inline(always)]
     fn extend(&mut self, path: Profile, arc: Profile, node: Node, parent: LabelId, slot: u32) {
-        let Some(profile) = path.link(arc, self.capacity) else {
+        let Some(mut profile) = path.link(arc, self.capacity) else {
             return;
         };
         if self.labels.first_dominates(node, profile) {
@@ -135,7 +143,13 @@ impl<'a> ProfileSearch<'a> {
         let remaining = self.estimate.at(node);
         if i64::from(profile.full) + remaining <= i64::from(self.capacity) {
             let f = i64::from(profile.net) + remaining;
+            // Beyond the paper: every completion needs at least f. A smaller `need` will never
+            // show, so it is forgotten, and labels that differ only in it dominate each other.
+            if i64::from(profile.need) <= f {
+                profile.need = 0;
+            }
             self.labels.insert(node, profile, parent, slot, f);
+            self.view.prefetch(node);
         }
     }
 }

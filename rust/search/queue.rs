@@ -40,6 +40,12 @@ impl Queue {
         Some((self.least + (entry >> 32) as i64, entry as u32))
     }
 
+    /// The item that `pop` would return.
+    #[inline]
+    pub fn next_item(&self) -> Option<u32> {
+        self.heap.peek().map(|entry| entry.0 as u32)
+    }
+
     /// The f that `pop` would return; the limit if the queue is empty.
     #[inline]
     pub fn next_f(&self) -> i64 {
