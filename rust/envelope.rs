@@ -72,7 +72,7 @@ impl Envelope {
 }
 
 /// The best arrival of any of `profiles`.
-pub(crate) fn best_arrival(
+pub fn best_arrival(
     profiles: &[Profile],
     charge: Energy,
     capacity: Energy,

@@ -28,7 +28,7 @@ mod trip;
 
 pub use batch::{Monitor, ProfileTable};
 pub use energy::{Battery, Energy, MAX_CAPACITY, to_kwh};
-pub use envelope::{Envelope, Piece};
+pub use envelope::{Envelope, Piece, best_arrival};
 pub use error::{Error, Result};
 pub use graph::Graph;
 pub use heuristic::Terrain;

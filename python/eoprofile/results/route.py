@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from eoprofile import _core
 from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Ints
-from eoprofile.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,8 @@ class Route:
     def __geo_interface__(self) -> dict[str, Any]:
         """The route as a GeoJSON LineString."""
         if not self._atlas.has_coordinates:
-            raise InputError("this route has no shape; give from_energies lon= and lat=")
+            # An AttributeError, because libraries probe for this name with hasattr.
+            raise AttributeError("this route has no shape; give from_energies lon= and lat=")
         points = list(zip(self.trace.lon.tolist(), self.trace.lat.tolist(), strict=True))
         # A line needs two points, even if the trip stays where it is.
         return {"type": "LineString", "coordinates": points if len(points) > 1 else points * 2}

@@ -1,0 +1,36 @@
+//! Times the six searches on a generated grid: `cargo bench`.
+
+mod hills;
+
+use std::hint::black_box;
+
+use criterion::{Criterion, Throughput};
+use eoprofile::ChargeAlgorithm::{AStar, Dijkstra};
+use eoprofile::ProfileAlgorithm::{Backward, Bidirectional, Forward, Parallel};
+
+fn main() {
+    let router = hills::router(400, 85.0);
+    let trips = hills::trips(&router, 20);
+    let full = router.graph().battery().usable();
+
+    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+    let mut group = criterion.benchmark_group("20 trips on 160,000 nodes");
+    group.throughput(Throughput::Elements(trips.len() as u64));
+    let mut time = |name: String, query: &dyn Fn(_, _)| {
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| trips.iter().for_each(|&(from, to)| query(from, to)));
+        });
+    };
+    for algorithm in [Dijkstra, AStar] {
+        time(format!("{algorithm:?}"), &|from, to| {
+            black_box(router.route(from, to, full, algorithm));
+        });
+    }
+    for algorithm in [Forward, Backward, Bidirectional, Parallel] {
+        time(format!("{algorithm:?}"), &|from, to| {
+            black_box(router.profile(from, to, algorithm, true));
+        });
+    }
+    group.finish();
+    criterion.final_summary();
+}
