@@ -13,7 +13,7 @@ from eoprofile._roads import HIGHEST_ELEVATION_M, LOWEST_ELEVATION_M
 from eoprofile._types import Floats, Indices
 from eoprofile.errors import InputError
 
-_ON_EARTH = {
+ON_EARTH = {
     "lon": (-180, 180),
     "lat": (-90, 90),
     "elevation_m": (LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M),
@@ -102,7 +102,7 @@ def positions(columns: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     """Copies of some of the nodes' "lon", "lat" and "elevation_m", which must lie on Earth."""
     checked = {}
     for name, values in columns.items():
-        least, most = _ON_EARTH[name]
+        least, most = ON_EARTH[name]
         checked[name] = column(name, values, least=least, most=most)
     same_length(**checked)
     for name, array in checked.items():

@@ -13,8 +13,6 @@ from eoprofile._types import Floats, Indices
 from eoprofile.errors import InputError
 from eoprofile.vehicles import Vehicle
 
-# Arcs whose segments go to the energy model in one call; this bounds its temporary arrays.
-_ARCS_PER_CALL = 1 << 18
 # Unless the user gives their number, nodes that no arc touches may outnumber the arcs by this
 # much. More suggests that the arrays hold ids, for which gigabytes would be set aside.
 _MOST_UNUSED_NODES = 20_000_000
@@ -34,15 +32,15 @@ class Heuristic:
 
 
 def segment_energies(roads: Roads, vehicle: Vehicle) -> Floats:
-    """The vehicle's energy on each segment, in kWh."""
+    """The vehicle's energy on each segment, in kWh. A ferry costs none."""
     energies = np.empty(len(roads.length_m))
-    for first in range(0, len(roads.tail), _ARCS_PER_CALL):
-        last = min(first + _ARCS_PER_CALL, len(roads.tail))
-        segments, arcs = roads.segments_of(np.arange(first, last))
+    for segments, arcs in roads.segment_blocks():
         start, end = roads.ends("elevation_m", segments, arcs)
         energies[segments] = vehicle.energy_kwh(
             roads.length_m[segments], end - start, roads.speed_kmh[arcs]
         )
+        if len(roads.ferry):
+            energies[segments[roads.ferry[arcs]]] = 0
     return energies
 
 

@@ -7,15 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoprofile import _checks
-from eoprofile._roads import HIGHEST_ELEVATION_M, LOWEST_ELEVATION_M, TOP_SPEED_KMH, Roads
-from eoprofile._types import Floats
+from eoprofile._roads import TOP_SPEED_KMH, Roads
+from eoprofile._types import Floats, Ints, Octets
 from eoprofile.errors import InputError
-
-_POSITION_LIMITS = {
-    "lon": (-180.0, 180.0),
-    "lat": (-90.0, 90.0),
-    "elevation_m": (LOWEST_ELEVATION_M, HIGHEST_ELEVATION_M),
-}
 
 
 def check_roads(roads: Roads) -> None:
@@ -32,8 +26,11 @@ def check_roads(roads: Roads) -> None:
     if not (spans_all and _rises(first)):
         raise InputError("first_segment does not share out the segments of length_m among the arcs")
 
-    for column, (least, most) in _POSITION_LIMITS.items():
-        counts = {column: len(roads.node_ids), f"shape_{column}": segment_count - arc_count}
+    for column, (least, most) in _checks.ON_EARTH.items():
+        counts = {
+            column: len(roads.node_ids) + len(roads.copy_of),
+            f"shape_{column}": segment_count - arc_count,
+        }
         for name, count in counts.items():
             values = getattr(roads, name)
             if len(values) != count:
@@ -41,6 +38,22 @@ def check_roads(roads: Roads) -> None:
             _check_range(name, values, least=least, most=most)
     _check_range("length_m", roads.length_m, least=0)
     _check_range("speed_kmh", roads.speed_kmh, above=0, most=TOP_SPEED_KMH)
+
+    if roads.copy_of.max(initial=0) >= len(roads.node_ids):
+        raise InputError("copy_of holds something that is not a junction")
+    for name in ("ferry", "way_id", "name"):
+        if len(values := getattr(roads, name)) not in (0, arc_count):
+            raise InputError(f"{name} has {len(values)} entries instead of {arc_count}")
+    check_texts("name_end", roads.name_end, "name_text", roads.name_text)
+    if len(roads.name) and roads.name.max() >= len(roads.name_end):
+        raise InputError("name holds a number that name_end lacks")
+
+
+def check_texts(ends_name: str, ends: Ints, text_name: str, text: Octets) -> None:
+    """Raises an `InputError` unless the arrays hold texts as `pack_texts` stores them."""
+    bounds = np.append(0, ends)
+    if bounds[-1] != len(text) or (bounds[1:] < bounds[:-1]).any():
+        raise InputError(f"{ends_name} does not share out {text_name}")
 
 
 def _check_node_ids(ids: NDArray[Any]) -> None:

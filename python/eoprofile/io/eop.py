@@ -2,23 +2,28 @@
 
 import dataclasses
 import math
-from itertools import pairwise
 from typing import Any, get_type_hints
 
 import numpy as np
 
 from eoprofile import _checks
-from eoprofile._roads import Roads
-from eoprofile._types import Floats, Indices, Ints, Mask, PathLike
+from eoprofile._roads import Roads, pack_texts, unpack_texts
+from eoprofile._types import Floats, Indices, Ints, Mask, Octets, PathLike
 from eoprofile.charger import Charger
 from eoprofile.errors import InputError
 from eoprofile.io import container
-from eoprofile.io.consistency import check_roads
+from eoprofile.io.consistency import check_roads, check_texts
 from eoprofile.io.container import Arrays
 from eoprofile.io.paths import as_path
 from eoprofile.network import Network
 
-_DTYPES: dict[object, str] = {Floats: "<f8", Indices: "<u4", Ints: "<i8", Mask: "|b1"}
+_DTYPES: dict[object, str] = {
+    Floats: "<f8",
+    Indices: "<u4",
+    Ints: "<i8",
+    Mask: "|b1",
+    Octets: "|u1",
+}
 # Every array that a file may hold, with its type; None where `check_roads` judges the type.
 _ROAD_ARRAYS = {name: _DTYPES.get(hint) for name, hint in get_type_hints(Roads).items()}
 _CHARGER_ARRAYS = {
@@ -82,13 +87,13 @@ def _network(header: dict[str, Any], arrays: Arrays) -> Network:
 
 
 def _charger_columns(chargers: tuple[Charger, ...]) -> dict[str, Any]:
-    names = [charger.name.encode(errors="replace") for charger in chargers]
+    name_end, names = pack_texts(charger.name for charger in chargers)
     return {
         "chargers.lat": [charger.place[0] for charger in chargers],
         "chargers.lon": [charger.place[1] for charger in chargers],
         "chargers.power_kw": [charger.power_kw or math.nan for charger in chargers],
-        "chargers.name_end": np.cumsum([len(name) for name in names]),
-        "chargers.names": np.frombuffer(b"".join(names), np.uint8),
+        "chargers.name_end": name_end,
+        "chargers.names": names,
     }
 
 
@@ -99,10 +104,8 @@ def _chargers(arrays: Arrays) -> list[Charger]:
     _checks.same_length(
         **{name: arrays[name] for name in _CHARGER_ARRAYS if name != "chargers.names"}
     )
-    text, ends = arrays["chargers.names"].tobytes(), [0, *name_end.tolist()]
-    if ends != sorted(ends) or ends[-1] != len(text):
-        raise InputError("chargers.name_end does not share out chargers.names")
-    names = [text[start:end].decode(errors="replace") for start, end in pairwise(ends)]
+    check_texts("chargers.name_end", name_end, "chargers.names", arrays["chargers.names"])
+    names = unpack_texts(name_end, arrays["chargers.names"], range(len(name_end)))
     places = zip(lat.tolist(), lon.tolist(), strict=True)
     return [
         Charger(place, power_kw=None if math.isnan(power) else power, name=name)
