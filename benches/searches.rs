@@ -6,6 +6,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
 use eoprofile::ChargeAlgorithm::{AStar, Dijkstra};
+use eoprofile::Place;
 use eoprofile::ProfileAlgorithm::{Backward, Bidirectional, Forward, Parallel};
 
 fn main() {
@@ -16,9 +17,9 @@ fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let mut group = criterion.benchmark_group("20 trips on 160,000 nodes");
     group.throughput(Throughput::Elements(trips.len() as u64));
-    let mut time = |name: String, query: &dyn Fn(_, _)| {
+    let mut time = |name: String, query: &dyn Fn(&Place, &Place)| {
         group.bench_function(name, |bencher| {
-            bencher.iter(|| trips.iter().for_each(|&(from, to)| query(from, to)));
+            bencher.iter(|| trips.iter().for_each(|(from, to)| query(from, to)));
         });
     };
     for algorithm in [Dijkstra, AStar] {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use rayon::prelude::*;
 
 use crate::error::require;
-use crate::{Error, Place, Profile, ProfileAlgorithm, Result, Router, Stats};
+use crate::{Error, Location, Profile, ProfileAlgorithm, Result, Router, Stats};
 
 /// Lets another thread watch long work, and stop it.
 #[derive(Debug, Default)]
@@ -29,6 +29,11 @@ impl Monitor {
     /// Counts finished items, and fails if the work should stop.
     pub(crate) fn advance(&self, items: usize) -> Result<()> {
         self.done.fetch_add(items, Relaxed);
+        self.check()
+    }
+
+    /// Fails if the work should stop.
+    pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {
             Err(Error::Cancelled)
         } else {
@@ -80,8 +85,8 @@ impl Router {
     /// The profile of each origin with the destination at the same position.
     pub fn profiles(
         &self,
-        origins: &[Place],
-        destinations: &[Place],
+        origins: &[Location],
+        destinations: &[Location],
         algorithm: ProfileAlgorithm,
         threads: Option<usize>,
         monitor: &Monitor,
@@ -97,10 +102,11 @@ impl Router {
         let shares = origins
             .par_chunks(share)
             .zip(destinations.par_chunks(share));
-        let answer_share = |(origins, destinations): (&[Place], &[Place])| {
+        let answer_share = |(origins, destinations): (&[Location], &[Location])| {
             let mut table = ProfileTable::default();
-            for (&origin, &destination) in origins.iter().zip(destinations) {
-                let answer = self.profile(origin, destination, algorithm, false);
+            for (origin, destination) in origins.iter().zip(destinations) {
+                let [from, to] = origin.trip_to(destination, self.graph().roads());
+                let answer = self.profile(&from.place, &to.place, algorithm, false);
                 table.push(&answer.envelope.labels);
                 table.stats.push(answer.stats);
                 monitor.advance(1)?;

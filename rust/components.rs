@@ -54,6 +54,9 @@ pub(crate) fn strong_components(node_count: usize, out: &Adjacency, head: &[Node
 
 /// Whether roads lead from `from` to `to`.
 pub(crate) fn connected(roads: &Roads, from: Node, to: Node) -> bool {
+    if roads.component(from) == roads.component(to) {
+        return true;
+    }
     // One end usually lies in a small component. Walking from both ends in turn finds that out
     // without crossing the large one.
     let range = roads.component(to)..=roads.component(from);

@@ -72,11 +72,7 @@ impl Envelope {
 }
 
 /// The best arrival of any of `profiles`.
-pub fn best_arrival(
-    profiles: &[Profile],
-    charge: Energy,
-    capacity: Energy,
-) -> Option<Energy> {
+pub fn best_arrival(profiles: &[Profile], charge: Energy, capacity: Energy) -> Option<Energy> {
     let arrivals = profiles.iter().map(|label| label.arrival(charge, capacity));
     arrivals.max().flatten()
 }

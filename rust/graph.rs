@@ -128,8 +128,8 @@ impl Graph {
         self.battery.usable()
     }
 
-    pub(crate) fn segment_energies(&self, arc: ArcId) -> &[i64] {
-        &self.segment_energy[self.roads.segments(arc)]
+    pub(crate) fn segment_energy(&self, segment: usize) -> i64 {
+        self.segment_energy[segment]
     }
 
     pub(crate) fn view(&self, direction: Direction) -> View<'_> {

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::ids::{Direction, NONE};
+use crate::ids::NONE;
 use crate::{Error, Node, Result, Roads};
 
 /// Finds a valid potential for each node, or a cycle that gains energy.
@@ -23,7 +23,7 @@ pub(crate) fn compute(roads: &Roads, arc_energy: &[i64]) -> Result<Vec<i64>> {
         if !tree.contains(tail) {
             continue;
         }
-        for &arc in roads.adjacency(Direction::Forward).arcs_at(tail) {
+        for arc in roads.arcs_from(tail) {
             let head = roads.head(arc);
             let reached = potential[tail.index()] + arc_energy[arc.index()];
             if reached >= potential[head.index()] {
@@ -33,7 +33,9 @@ pub(crate) fn compute(roads: &Roads, arc_energy: &[i64]) -> Result<Vec<i64>> {
             if !tree.contains(tail) {
                 let cycle = tree.path(head, tail).into_iter();
                 return Err(Error::GainingCycle(
-                    cycle.map(|node| roads.input(node)).collect(),
+                    cycle
+                        .map(|node| roads.input(roads.junction(node)))
+                        .collect(),
                 ));
             }
             potential[head.index()] = reached;

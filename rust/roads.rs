@@ -8,7 +8,7 @@ use crate::ids::Direction;
 use crate::{ArcId, Node, Result};
 
 const MAX_COUNT: usize = 2_000_000_000;
-const EARTH_RADIUS_M: f64 = 6_371_000.0;
+pub(crate) const EARTH_RADIUS_M: f64 = 6_371_000.0;
 
 /// Positions are whole multiples of 1/256 m, the finest unit in which Earth fits an `i32`.
 pub(crate) const UNITS_PER_M: f64 = 256.0;
@@ -27,6 +27,9 @@ pub struct Layout<'a> {
     pub head: &'a [u32],
     /// Arc `a` owns segments `first_segment[a]..first_segment[a + 1]`; `None` for one each.
     pub first_segment: Option<&'a [u32]>,
+    /// The last nodes may be copies of junctions, from which only some turns are allowed. This
+    /// holds the junction of each.
+    pub copy_of: &'a [u32],
     /// Each node's longitude and latitude in degrees, if known.
     pub lon_lat: Option<(&'a [f64], &'a [f64])>,
 }
@@ -79,6 +82,10 @@ pub struct Roads {
     adjacency: [Adjacency; 2],
     positions: Option<Vec<Position>>,
     component: Vec<u32>,
+    /// The junction of each copy, in the order of the input.
+    copy_of: Vec<Node>,
+    /// Each junction with each of its copies, sorted.
+    copies: Vec<(Node, Node)>,
 }
 
 impl Roads {
@@ -103,6 +110,12 @@ impl Roads {
             let inputs = input_of_node.iter().map(|&input| input as usize);
             inputs.map(|at| position(lon[at], lat[at])).collect()
         });
+        let copy_of: Vec<Node> = (layout.copy_of.iter())
+            .map(|&input| node_of_input[input as usize])
+            .collect();
+        let copy_nodes = node_of_input[node_count - copy_of.len()..].iter().copied();
+        let mut copies: Vec<_> = copy_of.iter().copied().zip(copy_nodes).collect();
+        copies.sort_unstable();
         let has_shapes = |first: &&[u32]| first[tail.len()] as usize > tail.len();
         Ok(Self {
             component: strong_components(node_count, &adjacency[0], &head),
@@ -113,6 +126,8 @@ impl Roads {
             head,
             adjacency,
             positions,
+            copy_of,
+            copies,
         })
     }
 
@@ -166,6 +181,34 @@ impl Roads {
         first.map_or(arc, |first| first[arc] as usize)
     }
 
+    /// The junction that `node` is a copy of, or else `node` itself.
+    #[inline]
+    pub fn junction(&self, node: Node) -> Node {
+        let junctions = self.node_count() - self.copy_of.len();
+        let copy = (self.input(node) as usize).checked_sub(junctions);
+        copy.map_or(node, |copy| self.copy_of[copy])
+    }
+
+    pub(crate) fn is_copy(&self, node: Node) -> bool {
+        self.junction(node) != node
+    }
+
+    /// A junction, then its copies.
+    pub(crate) fn with_copies(&self, junction: Node) -> impl Iterator<Item = Node> {
+        let from = self.copies.partition_point(|pair| pair.0 < junction);
+        let pairs = self.copies[from..]
+            .iter()
+            .take_while(move |pair| pair.0 == junction);
+        [junction].into_iter().chain(pairs.map(|pair| pair.1))
+    }
+
+    pub(crate) fn arcs_from(&self, node: Node) -> impl Iterator<Item = ArcId> {
+        self.adjacency(Direction::Forward)
+            .arcs_at(node)
+            .iter()
+            .copied()
+    }
+
     pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
         (0..self.node_count() as u32).map(Node)
     }
@@ -209,6 +252,14 @@ fn check(layout: &Layout) -> Result<()> {
     require!(
         ends.all(|&node| (node as usize) < nodes),
         "an arc ends at a node that does not exist"
+    );
+    let junctions = nodes.saturating_sub(layout.copy_of.len());
+    require!(
+        layout
+            .copy_of
+            .iter()
+            .all(|&node| (node as usize) < junctions),
+        "a copy belongs to a junction that does not exist"
     );
     if let Some(first) = layout.first_segment {
         require!(

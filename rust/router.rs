@@ -8,7 +8,10 @@ use crate::search::known_charge::ChargeSearch;
 use crate::search::labels::Labels;
 use crate::search::parallel::{self, Board};
 use crate::search::profile::ProfileSearch;
-use crate::search::{bidirectional, solutions::Solutions};
+use crate::search::{
+    bidirectional,
+    solutions::{Solution, Solutions},
+};
 use crate::trip::Trip;
 use crate::{Energy, Envelope, Graph, Path, Place};
 
@@ -89,27 +92,22 @@ impl Router {
         &self.graph
     }
 
-    /// Whether a road leads from one place to the other, whatever the battery.
-    pub fn has_road(&self, origin: Place, destination: Place) -> bool {
-        Trip::new(origin, destination).has_road(self.graph.roads())
-    }
-
     /// The route that arrives with the most, from a charge that [`crate::Battery::charge`] gave.
     pub fn route(
         &self,
-        origin: Place,
-        destination: Place,
+        origin: &Place,
+        destination: &Place,
         charge: Energy,
         algorithm: ChargeAlgorithm,
     ) -> RouteAnswer {
         let begin = Instant::now();
-        let trip = Trip::new(origin, destination);
+        let trip = Trip::new(&self.graph, origin, destination);
         let (heuristic, goals) = (&self.graph.heuristic, trip.goals(Forward));
         let estimate = match algorithm {
             ChargeAlgorithm::Dijkstra => heuristic.potential_only(goals, Forward),
             ChargeAlgorithm::AStar => heuristic.towards(goals, Forward),
         };
-        let (best, expansions) = if trip.has_road(self.graph.roads()) {
+        let (best, expansions) = if origin.leads_to(destination, self.graph.roads()) {
             (self.charge_searches).lend(|search| search.run(&self.graph, &trip, charge, estimate))
         } else {
             (None, 0)
@@ -125,19 +123,19 @@ impl Router {
     /// The best route for every starting charge.
     pub fn profile(
         &self,
-        origin: Place,
-        destination: Place,
+        origin: &Place,
+        destination: &Place,
         algorithm: ProfileAlgorithm,
         with_paths: bool,
     ) -> ProfileAnswer {
         let begin = Instant::now();
         let query = ProfileQuery {
             router: self,
-            trip: Trip::new(origin, destination),
+            trip: Trip::new(&self.graph, origin, destination),
             with_paths,
         };
         let mut answer = match algorithm {
-            _ if !query.trip.has_road(self.graph.roads()) => ProfileAnswer::default(),
+            _ if !origin.leads_to(destination, self.graph.roads()) => ProfileAnswer::default(),
             ProfileAlgorithm::Forward => query.one_way(Forward),
             ProfileAlgorithm::Backward => query.one_way(Backward),
             ProfileAlgorithm::Bidirectional => query.both_ways(bidirectional::run),
@@ -160,7 +158,7 @@ struct ProfileQuery<'a> {
 impl ProfileQuery<'_> {
     fn one_way(&self, direction: Direction) -> ProfileAnswer {
         self.router.labels.lend(|labels| {
-            let mut solutions = Solutions::default();
+            let mut solutions = Solution::direct(&self.trip);
             let mut search = ProfileSearch::new(&self.router.graph, &self.trip, direction, labels);
             search.run(&mut solutions);
             let labels = Direction::BOTH.map(|side| (side == direction).then_some(&*search.labels));
@@ -173,7 +171,7 @@ impl ProfileQuery<'_> {
         run: impl FnOnce(&mut ProfileSearch, &mut ProfileSearch, &mut Solutions),
     ) -> ProfileAnswer {
         self.router.labels.lend_two(|[first, second]| {
-            let mut solutions = Solutions::default();
+            let mut solutions = Solution::direct(&self.trip);
             let mut forward = ProfileSearch::new(&self.router.graph, &self.trip, Forward, first);
             let mut backward = ProfileSearch::new(&self.router.graph, &self.trip, Backward, second);
             run(&mut forward, &mut backward, &mut solutions);

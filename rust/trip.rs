@@ -1,17 +1,7 @@
-//! Where a query starts and ends, and the path that answers it.
+//! A query as the searches see it. Points in mid-road become partial arcs; the graph is unchanged.
 
-use std::collections::HashMap;
-
-use crate::components::connected;
-use crate::ids::Direction;
-use crate::{ArcId, Energy, Graph, Node, Profile, Roads};
-
-/// Where a trip starts or ends.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
-    /// At a node.
-    Node(Node),
-}
+use crate::ids::Direction::{self, Backward, Forward};
+use crate::{ArcId, Graph, Node, Path, Place, Profile, RoadPoint};
 
 /// A node at which a search enters or leaves the graph.
 #[derive(Clone, Copy, Debug)]
@@ -19,22 +9,64 @@ pub(crate) struct Anchor {
     pub node: Node,
     /// The way between the place and the node, in driving order.
     pub profile: Profile,
+    /// The place, if it lies in mid-road.
+    point: Option<RoadPoint>,
 }
 
-/// A query as the searches see it.
+impl Anchor {
+    /// The anchors of a search in `direction` from `place`.
+    pub fn all(graph: &Graph, place: &Place, direction: Direction) -> Vec<Self> {
+        let anchor = |(node, point): (Node, Option<RoadPoint>)| {
+            let profile = point.map_or(Profile::EMPTY, |RoadPoint { arc, along }| {
+                let part = match direction {
+                    Forward => Path::part_of(arc, along, f64::INFINITY),
+                    Backward => Path::part_of(arc, 0.0, along),
+                };
+                part.profile(graph)
+            });
+            Self {
+                node,
+                profile,
+                point,
+            }
+        };
+        place
+            .entries(graph.roads(), direction)
+            .into_iter()
+            .map(anchor)
+            .collect()
+    }
+
+    /// The path from this anchor's place along `arcs` to that of `goal`.
+    pub fn path(&self, mut arcs: Vec<ArcId>, goal: &Self) -> Path {
+        arcs.splice(..0, self.point.map(|point| point.arc));
+        arcs.extend(goal.point.map(|point| point.arc));
+        Path {
+            origin: self.point.is_none().then_some(self.node),
+            arcs,
+            from: self.point.map_or(0.0, |point| point.along),
+            to: goal.point.map_or(f64::INFINITY, |point| point.along),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Trip {
     /// Those of the origin, then those of the destination.
     anchors: [Vec<Anchor>; 2],
+    /// The feasible ways that pass no node, and that no search would find.
+    pub direct: Vec<(Profile, Path)>,
 }
 
 impl Trip {
-    pub fn new(origin: Place, destination: Place) -> Self {
-        let anchors = [origin, destination].map(|Place::Node(node)| {
-            let profile = Profile::EMPTY;
-            vec![Anchor { node, profile }]
-        });
-        Self { anchors }
+    pub fn new(graph: &Graph, origin: &Place, destination: &Place) -> Self {
+        Self {
+            anchors: [
+                Anchor::all(graph, origin, Forward),
+                Anchor::all(graph, destination, Backward),
+            ],
+            direct: direct_paths(graph, origin, destination).collect(),
+        }
     }
 
     /// Where a search in `direction` begins.
@@ -47,66 +79,20 @@ impl Trip {
         self.starts(direction.opposite())
     }
 
-    /// Whether a road leads from the origin to the destination, whatever the battery.
-    pub fn has_road(&self, roads: &Roads) -> bool {
-        let [starts, goals] = &self.anchors;
-        let leads_on = |start: &Anchor| {
-            goals
-                .iter()
-                .any(|goal| connected(roads, start.node, goal.node))
-        };
-        starts.iter().any(leads_on)
-    }
-
     /// The path along `arcs` between two anchors, given by their positions.
-    pub fn path(&self, start: u32, arcs: Vec<ArcId>, _goal: u32) -> Path {
-        let first = self.anchors[0][start as usize].node;
-        Path { first, arcs }
+    pub fn path(&self, start: u32, arcs: Vec<ArcId>, goal: u32) -> Path {
+        let [starts, goals] = &self.anchors;
+        starts[start as usize].path(arcs, &goals[goal as usize])
     }
 }
 
-/// A way through the roads.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Path {
-    first: Node,
-    /// The arcs in driving order.
-    pub arcs: Vec<ArcId>,
-}
-
-impl Path {
-    /// The nodes in driving order.
-    pub fn nodes(&self, roads: &Roads) -> impl Iterator<Item = Node> {
-        let heads = self.arcs.iter().map(|&arc| roads.head(arc));
-        [self.first].into_iter().chain(heads)
-    }
-
-    /// The charge at the start and after each segment. It stops early where the battery runs out.
-    pub fn charges(&self, graph: &Graph, start: Energy) -> Vec<Energy> {
-        let capacity = graph.capacity();
-        let energies = self
-            .arcs
-            .iter()
-            .flat_map(|&arc| graph.segment_energies(arc));
-        let after = energies.scan(start, |charge, &energy| {
-            *charge = Profile::segment(energy, capacity).arrival(*charge, capacity)?;
-            Some(*charge)
-        });
-        [start].into_iter().chain(after).collect()
-    }
-}
-
-/// Cuts the cycles out of a run of arcs. No cycle gains energy, so its profile gets no worse.
-pub(crate) fn without_cycles(roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
-    let last_visit: HashMap<Node, usize> =
-        (arcs.iter().map(|&arc| roads.head(arc)).zip(1..)).collect();
-    let mut simple = Vec::with_capacity(arcs.len());
-    let first = arcs
-        .first()
-        .and_then(|&arc| last_visit.get(&roads.tail(arc)));
-    let mut next = first.copied().unwrap_or(0);
-    while let Some(&arc) = arcs.get(next) {
-        simple.push(arc);
-        next = last_visit[&roads.head(arc)];
-    }
-    simple
+pub(crate) fn direct_paths<'a>(
+    graph: &'a Graph,
+    origin: &'a Place,
+    destination: &'a Place,
+) -> impl Iterator<Item = (Profile, Path)> {
+    (origin.within_arcs(destination))
+        .map(|[from, to]| Path::part_of(from.arc, from.along, to.along))
+        .map(|path| (path.profile(graph), path))
+        .filter(|&(profile, _)| profile != Profile::IMPASSABLE)
 }

@@ -9,10 +9,14 @@ import numpy as np
 import pytest
 
 import eoprofile as eo
-from oracle import STRANDED, Instance, hilly_grid, random_instance
-
-PROFILE_SEARCHES = ["forward", "backward", "bidirectional", "parallel"]
-CHARGE_SEARCHES = ["dijkstra", "astar"]
+from oracle import (
+    CHARGE_SEARCHES,
+    PROFILE_SEARCHES,
+    STRANDED,
+    Instance,
+    hilly_grid,
+    random_instance,
+)
 
 
 def check_profile(instance, profile, origin, destination, arrivals):

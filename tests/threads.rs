@@ -15,8 +15,8 @@ use eoprofile::Router;
 fn compare(router: &Router, trips: usize) -> usize {
     let mut several = 0;
     for (from, to) in hills::trips(router, trips) {
-        let expected = router.profile(from, to, Forward, false).envelope;
-        let found = router.profile(from, to, Parallel, true);
+        let expected = router.profile(&from, &to, Forward, false).envelope;
+        let found = router.profile(&from, &to, Parallel, true);
         assert_eq!(found.envelope, expected, "from {from:?} to {to:?}");
         for (label, path) in expected.labels.iter().zip(&found.paths) {
             let arrival = label.arrival(label.need, router.graph().battery().usable());

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from eoprofile._types import Floats, Indices, Ints
+from eoprofile._types import Floats, Indices, Ints, Mask
 
 __version__: str
 
@@ -16,8 +16,33 @@ class Roads:
         tail: Indices,
         head: Indices,
         first_segment: Indices,
+        copy_of: Indices,
         lon_lat: tuple[Floats, Floats] | None,
     ) -> None: ...
+
+class Location:
+    def distance_m(self) -> float: ...
+    def spots(self) -> list[tuple[list[float], float]]:
+        """[lon, lat] and distance of the nearest point on a road, and of any fallback."""
+
+class Locations:
+    def __init__(self, roads: Roads, places: Sequence[int | Location]) -> None: ...
+    @staticmethod
+    def at_nodes(roads: Roads, nodes: Indices) -> Locations: ...
+    def distances_m(self) -> Floats: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, at: int) -> Location: ...
+
+class Snapper:
+    def __init__(
+        self, roads: Roads, nodes: tuple[Floats, Floats], inner: tuple[Floats, Floats], ferry: Mask
+    ) -> None:
+        """Takes the longitudes and latitudes of the nodes, and of the shape points."""
+    def locate(self, lat: float, lon: float, limit_m: float) -> Location:
+        """The nearest point, however far; the limit is for the fallback."""
+    def locate_all(
+        self, lat: Floats, lon: Floats, limit_m: float, threads: int | None
+    ) -> Locations: ...
 
 class Router:
     def __init__(
@@ -31,15 +56,17 @@ class Router:
     ) -> None: ...
     def heuristic(self) -> tuple[int | None, float]:
         """Which climb factor is in use (None: a computed potential), and λ in kWh a metre."""
-    def has_road(self, origin: int, destination: int) -> bool: ...
+    def has_road(self, origin: int | Location, destination: int | Location) -> bool: ...
     def route(
-        self, origin: int, destination: int, charge_kwh: float, algorithm: str
+        self, origin: int | Location, destination: int | Location, charge_kwh: float, algorithm: str
     ) -> Drive | None: ...
-    def profile(self, origin: int, destination: int, algorithm: str) -> Envelope: ...
+    def profile(
+        self, origin: int | Location, destination: int | Location, algorithm: str
+    ) -> Envelope: ...
     def profiles(
         self,
-        origins: Indices,
-        destinations: Indices,
+        origins: Locations,
+        destinations: Locations,
         algorithm: str,
         threads: int | None,
         advance: Callable[[float], None],
@@ -53,6 +80,7 @@ class Envelope:
         """The charge at which each piece starts, and its label."""
     def lacks_paths(self) -> bool: ...
     def drive(self, charge_kwh: float) -> Drive | None: ...
+    def snap_m(self) -> list[float]: ...
     def stats(self) -> tuple[int, float]: ...
 
 class Drive:
@@ -63,8 +91,11 @@ class Drive:
     def energy_kwh(self) -> float: ...
     def nodes(self) -> Ints: ...
     def arcs(self) -> Ints: ...
+    def steps(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """The segments, their arcs, and where the drive enters and leaves each, from 0 to 1."""
     def charges_kwh(self) -> Floats:
-        """The charge at the start and after each segment."""
+        """The charge at the start and after each step."""
+    def snap_m(self) -> list[float]: ...
     def stats(self) -> tuple[int, float]: ...
 
 class Table:
@@ -73,3 +104,5 @@ class Table:
         """Takes one charge for each cell."""
     def envelope(self, cell: int) -> Envelope:
         """The cell's labels, without their paths."""
+    def snap_m(self) -> Floats:
+        """The origin's and the destination's snap distance, for each cell in turn."""

@@ -14,3 +14,8 @@ def distance_m(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLik
     across = np.sin(np.radians(np.subtract(lon2, lon1)) / 2)
     haversine = np.sin((phi2 - phi1) / 2) ** 2 + np.cos(phi1) * np.cos(phi2) * across**2
     return np.asarray(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def wrapped(lon: Floats) -> Floats:
+    """Longitudes, or differences of two, brought into -180 to 180."""
+    return np.asarray(lon + 360.0 * (lon < -180) - 360.0 * (lon > 180))

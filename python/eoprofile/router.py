@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from eoprofile import _checks, _core, _energies
 from eoprofile._atlas import Atlas
 from eoprofile._energies import Heuristic
+from eoprofile._places import DEFAULT_MAX_SNAP_M, Located, Locator, Snap
 from eoprofile._progress import progress_bar
 from eoprofile._types import Place
 from eoprofile.network import Network
@@ -33,22 +34,32 @@ class Router:
         heuristic: The potential in the searches' lower bound: "gravity" (the vehicle's weight),
             "model" (its energy model's cost of rise), or "auto" for the stronger. One is
             computed where the choice is not valid. It changes the speed, never the answer.
+        max_snap_m: How far from the nearest road a position may lie.
     """
 
     _network: Network | None
     _vehicle: Vehicle | None
     _atlas: Atlas
+    _locator: Locator
     _engine: _core.Router
     _heuristic: Heuristic
     _capacity_kwh: float
 
-    def __init__(self, network: Network, vehicle: Vehicle, *, heuristic: str = "auto") -> None:
+    def __init__(
+        self,
+        network: Network,
+        vehicle: Vehicle,
+        *,
+        heuristic: str = "auto",
+        max_snap_m: float = DEFAULT_MAX_SNAP_M,
+    ) -> None:
         _checks.instance("network", network, Network, "a reader or Network.load makes one")
         _checks.instance("vehicle", vehicle, Vehicle, "Vehicle.preset(name) makes one")
         _checks.choice("heuristic", heuristic, HEURISTICS)
         factors = vehicle._climb_kwh_per_m()
         self._network, self._vehicle = network, vehicle
         self._atlas = network._atlas
+        self._locator = Locator(self._atlas, max_snap_m)
         self._capacity_kwh = vehicle.capacity_kwh
         self._engine, self._heuristic = _energies.core_router(
             self._atlas,
@@ -73,6 +84,7 @@ class Router:
         lat: ArrayLike | None = None,
         elevation_m: ArrayLike | None = None,
         mass_kg: float | None = None,
+        max_snap_m: float = DEFAULT_MAX_SNAP_M,
     ) -> "Router":
         """A router on your own energies, for nodes 0 to n - 1.
 
@@ -85,6 +97,7 @@ class Router:
             duration_s: Each arc's driving time.
             lon, lat, elevation_m, mass_kg: Each node's position and the vehicle's mass. Routes
                 then have a shape and a length, and the searches a better lower bound.
+            max_snap_m: How far from the nearest road a position may lie.
         """
         capacity_kwh = _checks.number("capacity_kwh", capacity_kwh)
         reserve_kwh = _checks.number("reserve_kwh", reserve_kwh)
@@ -105,6 +118,7 @@ class Router:
             lat=lat,
             elevation_m=elevation_m,
         )
+        router._locator = Locator(router._atlas, max_snap_m)
         _checks.same_length(tail=router._atlas.roads.tail, energy_kwh=energy_kwh)
         router._engine, router._heuristic = _energies.core_router(
             router._atlas, energy_kwh, capacity_kwh, reserve_kwh, factors
@@ -131,16 +145,23 @@ class Router:
         """The lower bound that guides the searches."""
         return self._heuristic
 
+    def snap(self, place: Place) -> Snap:
+        """The point on the roads that stands for a place.
+
+        That is the nearest point on a road or, if that road is cut off, on a main road nearby.
+        """
+        return self._locator.snap(place)
+
     def profile(self, origin: Place, destination: Place, *, algorithm: str = "auto") -> Profile:
         """The best route for every starting charge. An impossible trip is a profile too.
 
         Args:
-            origin, destination: Node ids.
+            origin, destination: Node ids, (lat, lon) pairs or shapely points.
             algorithm: "forward" or "backward" (Pr-A*), "bidirectional" (Pr-BA*), "parallel"
                 (Pr-BA* on two threads), or "auto". All give the same energies.
         """
-        start = self._atlas.locate("origin", origin)
-        end = self._atlas.locate("destination", destination)
+        start = self._locator.one("origin", origin)
+        end = self._locator.one("destination", destination)
         return Profile(self, self._envelope(start, end, algorithm), start, end)
 
     def route(
@@ -149,7 +170,7 @@ class Router:
         """The route that arrives with the most, for one starting charge.
 
         Args:
-            origin, destination: Node ids.
+            origin, destination: Node ids, (lat, lon) pairs or shapely points.
             charge_kwh: The charge at the start.
             algorithm: "astar", "dijkstra" or "auto".
 
@@ -157,8 +178,8 @@ class Router:
             InsufficientChargeError: A road exists, but the battery falls short.
             NoRouteError: No road connects the places.
         """
-        start = self._atlas.locate("origin", origin)
-        end = self._atlas.locate("destination", destination)
+        start = self._locator.one("origin", origin)
+        end = self._locator.one("destination", destination)
         charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
         _checks.choice("algorithm", algorithm, ROUTE_ALGORITHMS)
         drive = self._engine.route(start, end, charge_kwh, algorithm)
@@ -178,22 +199,23 @@ class Router:
         """The profile of each origin with the destination at the same position.
 
         Args:
-            origins, destinations: Equally many places.
+            origins, destinations: Equally many places: sequences, arrays of node ids, or arrays
+                with rows of lat and lon.
             algorithm: As for `profile`.
             threads: How many to use; by default, one for each core.
             progress: Whether to show a progress bar.
         """
-        starts = self._atlas.locate_all("origins", origins)
-        ends = self._atlas.locate_all("destinations", destinations)
-        _checks.same_length(origins=starts, destinations=ends)
         _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
         if threads is not None:
             threads = _checks.whole_number("threads", threads, least=1, most=_MOST_THREADS)
+        starts = self._locator.many("origins", origins, threads)
+        ends = self._locator.many("destinations", destinations, threads)
+        _checks.same_length(origins=starts, destinations=ends)
         with progress_bar("Routing", len(starts), show=progress) as advance:
             table = self._engine.profiles(starts, ends, algorithm, threads, advance)
         return Profiles(self, table, starts, ends)
 
-    def _envelope(self, start: int, end: int, algorithm: str) -> _core.Envelope:
+    def _envelope(self, start: Located, end: Located, algorithm: str) -> _core.Envelope:
         _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
         return self._engine.profile(start, end, algorithm)
 

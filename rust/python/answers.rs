@@ -6,10 +6,10 @@ use numpy::{PyArray1, PyReadonlyArray1 as Array};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-use crate::envelope::best_arrival;
+use super::places::PyLocations;
 use crate::{
     Battery, Energy, Envelope, Path, Profile, ProfileAnswer, ProfileTable, Result, Router, Stats,
-    to_kwh,
+    Step, best_arrival, to_kwh,
 };
 
 type Out<'py, T> = Bound<'py, PyArray1<T>>;
@@ -29,6 +29,7 @@ fn energy_kwh(labels: &[Profile], charge_kwh: f64, battery: Battery) -> Result<f
 pub struct PyEnvelope {
     pub router: Arc<Router>,
     pub answer: ProfileAnswer,
+    pub snap_m: [f64; 2],
 }
 
 #[pymethods]
@@ -79,9 +80,14 @@ impl PyEnvelope {
                 path: paths.get(label)?.clone(),
                 charge,
                 arrival: envelope.labels[label].arrival(charge, self.battery().usable())?,
+                snap_m: self.snap_m,
                 stats: *stats,
             })
         }))
+    }
+
+    fn snap_m(&self) -> [f64; 2] {
+        self.snap_m
     }
 
     fn stats(&self) -> (u64, f64) {
@@ -101,6 +107,7 @@ pub struct PyDrive {
     pub path: Path,
     pub charge: Energy,
     pub arrival: Energy,
+    pub snap_m: [f64; 2],
     pub stats: Stats,
 }
 
@@ -130,6 +137,19 @@ impl PyDrive {
         PyArray1::from_iter(py, self.path.arcs.iter().map(|arc| arc.0.into()))
     }
 
+    fn steps<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (Out<'py, i64>, Out<'py, i64>, Out<'py, f64>, Out<'py, f64>) {
+        let steps: Vec<Step> = self.path.steps(self.router.graph().roads()).collect();
+        (
+            PyArray1::from_iter(py, steps.iter().map(|step| step.segment as i64)),
+            PyArray1::from_iter(py, steps.iter().map(|step| step.arc.0.into())),
+            PyArray1::from_iter(py, steps.iter().map(|step| step.from)),
+            PyArray1::from_iter(py, steps.iter().map(|step| step.to)),
+        )
+    }
+
     fn charges_kwh<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
         let graph = self.router.graph();
         let charges = self.path.charges(graph, self.charge).into_iter();
@@ -137,6 +157,10 @@ impl PyDrive {
             py,
             charges.map(|charge| graph.battery().reading_kwh(charge)),
         )
+    }
+
+    fn snap_m(&self) -> [f64; 2] {
+        self.snap_m
     }
 
     fn stats(&self) -> (u64, f64) {
@@ -148,6 +172,8 @@ impl PyDrive {
 pub struct PyTable {
     pub router: Arc<Router>,
     pub table: ProfileTable,
+    pub origins: Py<PyLocations>,
+    pub destinations: Py<PyLocations>,
 }
 
 #[pymethods]
@@ -177,12 +203,29 @@ impl PyTable {
             paths: Vec::new(),
             stats: self.table.stats.get(cell).copied().unwrap_or_default(),
         };
-        let router = self.router.clone();
-        Ok(PyEnvelope { router, answer })
+        Ok(PyEnvelope {
+            router: self.router.clone(),
+            answer,
+            snap_m: self.cell_snap_m(cell),
+        })
+    }
+
+    fn snap_m<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
+        let cells = 0..self.table.cell_count();
+        PyArray1::from_iter(py, cells.flat_map(|cell| self.cell_snap_m(cell)))
     }
 }
 
 impl PyTable {
+    fn cell_snap_m(&self, cell: usize) -> [f64; 2] {
+        let (origin, destination) = (
+            &self.origins.get().0[cell],
+            &self.destinations.get().0[cell],
+        );
+        let spots = origin.trip_to(destination, self.router.graph().roads());
+        spots.map(|spot| spot.distance_m)
+    }
+
     fn cells(&self) -> impl Iterator<Item = &[Profile]> {
         (0..self.table.cell_count()).map(|cell| self.table.labels(cell))
     }

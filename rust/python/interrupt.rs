@@ -14,7 +14,7 @@ const POLL: Duration = Duration::from_millis(50);
 /// more items are done.
 pub fn interruptible<T: Send>(
     py: Python,
-    advance: &Py<PyAny>,
+    advance: Option<Py<PyAny>>,
     work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> PyResult<T> {
     let monitor = &Monitor::default();
@@ -30,8 +30,14 @@ pub fn interruptible<T: Send>(
             while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 let done = monitor.done();
                 let more = done - std::mem::replace(&mut reported, done);
-                Python::attach(|py| py.check_signals().and_then(|()| advance.call1(py, (more,))))
-                    .inspect_err(|_| monitor.cancel())?;
+                let poll = |py: Python| {
+                    py.check_signals()?;
+                    advance
+                        .as_ref()
+                        .map(|advance| advance.call1(py, (more,)).map(drop))
+                        .transpose()
+                };
+                Python::attach(poll).inspect_err(|_| monitor.cancel())?;
             }
             let result = worker
                 .join()

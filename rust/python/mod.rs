@@ -2,6 +2,7 @@
 
 mod answers;
 mod interrupt;
+mod places;
 mod roads;
 mod router;
 
@@ -28,6 +29,9 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("GainingCycle", module.py().get_type::<GainingCycle>())?;
     module.add_class::<roads::PyRoads>()?;
+    module.add_class::<places::PySnapper>()?;
+    module.add_class::<places::PyLocation>()?;
+    module.add_class::<places::PyLocations>()?;
     module.add_class::<router::PyRouter>()?;
     module.add_class::<answers::PyEnvelope>()?;
     module.add_class::<answers::PyDrive>()?;

@@ -19,6 +19,7 @@ impl PyRoads {
         tail: Array<u32>,
         head: Array<u32>,
         first_segment: Array<u32>,
+        copy_of: Array<u32>,
         lon_lat: Option<(Array<f64>, Array<f64>)>,
     ) -> PyResult<Self> {
         let layout = Layout {
@@ -26,6 +27,7 @@ impl PyRoads {
             tail: tail.as_slice()?,
             head: head.as_slice()?,
             first_segment: Some(first_segment.as_slice()?),
+            copy_of: copy_of.as_slice()?,
             lon_lat: match &lon_lat {
                 Some((lon, lat)) => Some((lon.as_slice()?, lat.as_slice()?)),
                 None => None,

@@ -8,8 +8,9 @@ use pyo3::prelude::*;
 use super::InputError;
 use super::answers::{PyDrive, PyEnvelope, PyTable};
 use super::interrupt::interruptible;
+use super::places::{PyLocations, location};
 use super::roads::PyRoads;
-use crate::{Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Result, Router, Terrain};
+use crate::{Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Router, Terrain};
 
 #[pyclass(name = "Router", module = "eoprofile._core", frozen)]
 pub struct PyRouter(Arc<Router>);
@@ -41,17 +42,15 @@ impl PyRouter {
         self.0.graph().heuristic()
     }
 
-    fn has_road(&self, origin: u32, destination: u32) -> PyResult<bool> {
-        Ok(self
-            .0
-            .has_road(self.place(origin)?, self.place(destination)?))
+    fn has_road(&self, origin: &Bound<PyAny>, destination: &Bound<PyAny>) -> PyResult<bool> {
+        let roads = self.0.graph().roads();
+        self.on_trip(origin, destination, |from, to, _| from.leads_to(to, roads))
     }
 
     fn route(
         &self,
-        py: Python,
-        origin: u32,
-        destination: u32,
+        origin: &Bound<PyAny>,
+        destination: &Bound<PyAny>,
         charge_kwh: f64,
         algorithm: &str,
     ) -> PyResult<Option<PyDrive>> {
@@ -60,63 +59,76 @@ impl PyRouter {
             "auto" | "astar" => ChargeAlgorithm::AStar,
             _ => return Err(unknown(algorithm)),
         };
-        let (origin, destination) = (self.place(origin)?, self.place(destination)?);
         let charge = self.0.graph().battery().charge(charge_kwh)?;
-        let answer = py.detach(|| self.0.route(origin, destination, charge, algorithm));
-        Ok(answer.best.map(|(arrival, path)| PyDrive {
-            router: self.0.clone(),
-            path,
-            charge,
-            arrival,
-            stats: answer.stats,
-        }))
+        self.on_trip(origin, destination, |from, to, snap_m| {
+            let answer = self.0.route(from, to, charge, algorithm);
+            answer.best.map(|(arrival, path)| PyDrive {
+                router: self.0.clone(),
+                path,
+                charge,
+                arrival,
+                snap_m,
+                stats: answer.stats,
+            })
+        })
     }
 
     fn profile(
         &self,
-        py: Python,
-        origin: u32,
-        destination: u32,
+        origin: &Bound<PyAny>,
+        destination: &Bound<PyAny>,
         algorithm: &str,
     ) -> PyResult<PyEnvelope> {
         let algorithm = profile_algorithm(algorithm)?;
-        let (origin, destination) = (self.place(origin)?, self.place(destination)?);
-        Ok(PyEnvelope {
-            answer: py.detach(|| self.0.profile(origin, destination, algorithm, true)),
+        self.on_trip(origin, destination, |from, to, snap_m| PyEnvelope {
+            answer: self.0.profile(from, to, algorithm, true),
             router: self.0.clone(),
+            snap_m,
         })
     }
 
     fn profiles(
         &self,
         py: Python,
-        origins: Array<u32>,
-        destinations: Array<u32>,
+        origins: Py<PyLocations>,
+        destinations: Py<PyLocations>,
         algorithm: &str,
         threads: Option<usize>,
         advance: Py<PyAny>,
     ) -> PyResult<PyTable> {
         let algorithm = profile_algorithm(algorithm)?;
-        let (origins, destinations) = (self.places(&origins)?, self.places(&destinations)?);
-        let table = interruptible(py, &advance, |monitor| {
-            (self.0).profiles(&origins, &destinations, algorithm, threads, monitor)
+        let table = interruptible(py, Some(advance), |monitor| {
+            (self.0).profiles(
+                &origins.get().0,
+                &destinations.get().0,
+                algorithm,
+                threads,
+                monitor,
+            )
         })?;
-        let router = self.0.clone();
-        Ok(PyTable { router, table })
+        Ok(PyTable {
+            router: self.0.clone(),
+            table,
+            origins,
+            destinations,
+        })
     }
 }
 
 impl PyRouter {
-    fn place(&self, node: u32) -> Result<Place> {
-        self.0.graph().roads().node(node).map(Place::Node)
-    }
-
-    fn places(&self, nodes: &Array<u32>) -> Result<Vec<Place>> {
-        nodes
-            .as_array()
-            .iter()
-            .map(|&node| self.place(node))
-            .collect()
+    /// Runs `query` without the GIL, on the trip's two places and their snap distances.
+    fn on_trip<T: Send>(
+        &self,
+        origin: &Bound<PyAny>,
+        destination: &Bound<PyAny>,
+        query: impl FnOnce(&Place, &Place, [f64; 2]) -> T + Send,
+    ) -> PyResult<T> {
+        let roads = self.0.graph().roads();
+        let (start, end) = (location(origin, roads)?, location(destination, roads)?);
+        Ok(origin.py().detach(|| {
+            let [from, to] = start.trip_to(&end, roads);
+            query(&from.place, &to.place, [from.distance_m, to.distance_m])
+        }))
     }
 }
 

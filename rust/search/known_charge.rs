@@ -75,7 +75,11 @@ impl ChargeSearch {
             self.relax(node, left, NONE, position, &estimate, view);
         }
 
-        let (mut best_arrival, mut best_goal) = (-1, None);
+        let direct = (trip.direct.iter())
+            .filter_map(|(profile, path)| Some((profile.arrival(charge, capacity)?, path)))
+            .max_by_key(|&(arrival, _)| arrival);
+        let mut best_arrival = direct.map_or(-1, |(arrival, _)| arrival);
+        let mut best_goal = None;
         let mut expansions = 0;
         while let Some((f, item)) = self.queue.pop() {
             if -f <= i64::from(best_arrival) {
@@ -111,8 +115,11 @@ impl ChargeSearch {
                 }
             }
         }
-        let found = best_goal.map(|goal| (best_arrival, self.path(graph, trip, goal)));
-        (found, expansions)
+        let path = match best_goal {
+            Some(goal) => Some(self.path(graph, trip, goal)),
+            None => direct.map(|(_, path)| path.clone()),
+        };
+        (path.map(|path| (best_arrival, path)), expansions)
     }
 
     #[inline(always)]

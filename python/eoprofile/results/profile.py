@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eoprofile import _checks, _core
+from eoprofile._places import Located
 from eoprofile._types import Floats
 from eoprofile.errors import InsufficientChargeError, NoRouteError
 from eoprofile.results.route import Route, Stats
@@ -38,7 +39,7 @@ class Profile:
     """The best route of one trip for every starting charge. `Router.profile` makes these."""
 
     def __init__(
-        self, router: "Router", envelope: _core.Envelope, origin: int, destination: int
+        self, router: "Router", envelope: _core.Envelope, origin: Located, destination: Located
     ) -> None:
         self._router = router
         self._envelope = envelope
@@ -72,6 +73,16 @@ class Profile:
             Piece(start, end, label, self.route(start))
             for (start, label), end in zip(pieces, ends, strict=False)
         )
+
+    @property
+    def origin_snap_m(self) -> float:
+        """How far from the given origin the trip starts."""
+        return self._envelope.snap_m()[0]
+
+    @property
+    def destination_snap_m(self) -> float:
+        """How far from the given destination the trip ends."""
+        return self._envelope.snap_m()[1]
 
     @property
     def stats(self) -> Stats:

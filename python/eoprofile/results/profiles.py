@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eoprofile import _checks, _core
-from eoprofile._types import Floats, Indices, Mask
+from eoprofile._types import Floats, Mask
 from eoprofile.errors import InputError
 from eoprofile.results.profile import Profile
 
@@ -21,7 +21,11 @@ class Profiles:
     """The profiles of many trips, kept in arrays. `Router.profiles` makes these."""
 
     def __init__(
-        self, router: "Router", table: _core.Table, origins: Indices, destinations: Indices
+        self,
+        router: "Router",
+        table: _core.Table,
+        origins: _core.Locations,
+        destinations: _core.Locations,
     ) -> None:
         self._router = router
         self._table = table
@@ -45,6 +49,16 @@ class Profiles:
         """Whether some charge suffices, for each trip."""
         return np.isfinite(self.min_charge_kwh)
 
+    @property
+    def origin_snap_m(self) -> Floats:
+        """How far from the given origin each trip starts."""
+        return self._table.snap_m()[0::2].reshape(self.shape)
+
+    @property
+    def destination_snap_m(self) -> Floats:
+        """How far from the given destination each trip ends."""
+        return self._table.snap_m()[1::2].reshape(self.shape)
+
     def energy_kwh(self, charge_kwh: ArrayLike) -> Floats:
         """Each trip's energy from one charge for all, or one for each; inf where impossible."""
         charges = _checks.floats("charge_kwh", charge_kwh, least=0)
@@ -62,7 +76,7 @@ class Profiles:
     def __getitem__(self, index: int) -> Profile:
         """One trip's profile. Its routes are found when first asked for."""
         cell = range(len(self))[operator.index(index)]
-        trip = int(self._origins[cell]), int(self._destinations[cell])
+        trip = self._origins[cell], self._destinations[cell]
         return Profile(self._router, self._table.envelope(cell), *trip)
 
     def __iter__(self) -> Iterator[Profile]:

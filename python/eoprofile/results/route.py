@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eoprofile import _core
+from eoprofile import _core, _geo
 from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Ints
 
@@ -43,6 +44,16 @@ class Trace:
         return f"<Trace: {len(self.lon):,} points>"
 
 
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a route along one road. Its name is empty if the road has none."""
+
+    name: str
+    distance_m: float
+    duration_s: float
+    energy_kwh: float
+
+
 class Route:
     """A route, driven from one starting charge. Routers and profiles make these."""
 
@@ -52,12 +63,15 @@ class Route:
 
     @property
     def nodes(self) -> NDArray[Any]:
-        """The ids of the nodes along the route."""
+        """The ids of the nodes along the route; none if it stays inside one arc."""
         return self._atlas.roads.node_ids[self._drive.nodes()]
 
     @property
     def arcs(self) -> Ints:
-        """The arcs along the route; for arrays and DIMACS files, their positions in the input."""
+        """The arcs along the route; for arrays and DIMACS files, their positions in the input.
+
+        A route that starts or ends in mid-road drives only a part of its first or last arc.
+        """
         return self._drive.arcs()
 
     @property
@@ -86,6 +100,16 @@ class Route:
         return float(self.trace.duration_s[-1])
 
     @property
+    def origin_snap_m(self) -> float:
+        """How far from the given origin the trip starts."""
+        return self._drive.snap_m()[0]
+
+    @property
+    def destination_snap_m(self) -> float:
+        """How far from the given destination the trip ends."""
+        return self._drive.snap_m()[1]
+
+    @property
     def stats(self) -> Stats:
         """What the query that found this route cost."""
         return Stats(*self._drive.stats())
@@ -94,18 +118,22 @@ class Route:
     def trace(self) -> Trace:
         """Position, height, distance, time and charge along the way."""
         roads = self._atlas.roads
-        segments, arcs = roads.segments_of(self.arcs)
-        start = self._drive.nodes()[:1]
+        segments, arcs, enter, leave = self._drive.steps()
 
         def along(column: str) -> Floats:
-            ends = roads.ends(column, segments, arcs)[1]
-            return np.concatenate([getattr(roads, column)[start], ends])
+            if not len(segments):
+                return np.asarray(getattr(roads, column)[self._drive.nodes()])
+            start, end = roads.ends(column, segments, arcs)
+            change = _geo.wrapped(end - start) if column == "lon" else end - start
+            # Counted from the nearer end, so that whole segments keep their exact points.
+            values = np.append(start[0] + change[0] * enter[0], end - change * (1 - leave))
+            return _geo.wrapped(values) if column == "lon" else values
 
-        length_m = roads.length_m[segments]
+        length_m = roads.length_m[segments] * (leave - enter)
         if self._atlas.duration_s is None:
             duration_s = length_m / roads.speed_kmh[arcs] * 3.6
         else:
-            duration_s = self._atlas.duration_s[arcs]
+            duration_s = self._atlas.duration_s[arcs] * (leave - enter)
         return Trace(
             lon=along("lon"),
             lat=along("lat"),
@@ -114,6 +142,27 @@ class Route:
             duration_s=np.append(0.0, np.cumsum(duration_s)),
             charge_kwh=self._drive.charges_kwh(),
         )
+
+    @cached_property
+    def roads(self) -> tuple[Stretch, ...]:
+        """The route as a driver would follow it: a stretch for each change of road name."""
+        _, arcs, _, _ = self._drive.steps()
+        names, trace = self._atlas.roads.arc_names(arcs), self.trace
+        stretches, start = [], 0
+        for name, steps in groupby(names):
+            end = start + len(list(steps))
+            distance_m, duration_s, gain_kwh = (
+                float(values[end] - values[start])
+                for values in (trace.distance_m, trace.duration_s, trace.charge_kwh)
+            )
+            stretches.append(Stretch(name, distance_m, duration_s, round(-gain_kwh, 6) + 0.0))
+            start = end
+        return tuple(stretches)
+
+    @property
+    def credit(self) -> str:
+        """Whom to credit for the road data wherever the route is shown."""
+        return self._atlas.credit
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

@@ -1,0 +1,116 @@
+//! A way through the roads, which may start and end in mid-arc.
+
+use std::collections::HashMap;
+
+use crate::{ArcId, Energy, Graph, Node, Profile, Roads};
+
+/// What the floating-point error of a snapped position may add to a share of a segment.
+const SHARE_NOISE_MWH: f64 = 0.01;
+
+/// A way through the roads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Path {
+    /// The node at which it starts, unless it starts in mid-arc.
+    pub(crate) origin: Option<Node>,
+    /// The arcs in driving order, those that it drives only in part too.
+    pub arcs: Vec<ArcId>,
+    /// How many segments of the first arc lie before its start.
+    pub(crate) from: f64,
+    /// How many segments of the last arc lie before its end; infinite for all.
+    pub(crate) to: f64,
+}
+
+/// The part of one segment that a path drives.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// The segment's arc.
+    pub arc: ArcId,
+    /// The segment's position in the input.
+    pub segment: usize,
+    /// Where the part starts, from 0 to 1.
+    pub from: f64,
+    /// Where the part ends, from 0 to 1.
+    pub to: f64,
+}
+
+impl Step {
+    /// A part costs its share of the segment, rounded up like every cost.
+    fn energy(self, graph: &Graph) -> i64 {
+        let whole = graph.segment_energy(self.segment);
+        match self.to - self.from {
+            1.0 => whole,
+            share => (whole as f64 * share - SHARE_NOISE_MWH).ceil() as i64,
+        }
+    }
+}
+
+impl Path {
+    pub(crate) fn part_of(arc: ArcId, from: f64, to: f64) -> Self {
+        Self {
+            origin: None,
+            arcs: vec![arc],
+            from,
+            to,
+        }
+    }
+
+    /// The junctions that it passes, in driving order.
+    pub fn nodes(&self, roads: &Roads) -> impl Iterator<Item = Node> {
+        let completed = self.arcs.len() - usize::from(self.to.is_finite());
+        let heads = self.arcs[..completed].iter().map(|&arc| roads.head(arc));
+        (self.origin.into_iter().chain(heads)).map(|node| roads.junction(node))
+    }
+
+    /// Its segments in driving order; at least one for each arc.
+    pub fn steps(&self, roads: &Roads) -> impl Iterator<Item = Step> {
+        self.arcs.iter().enumerate().flat_map(move |(at, &arc)| {
+            let segments = roads.segments(arc);
+            let from = if at == 0 { self.from } else { 0.0 };
+            let to = if at + 1 == self.arcs.len() {
+                self.to
+            } else {
+                f64::INFINITY
+            };
+            let first = (from as usize).min(segments.len() - 1);
+            let end = (to.ceil() as usize).clamp(first + 1, segments.len());
+            (first..end).map(move |number| Step {
+                arc,
+                segment: segments.start + number,
+                from: (from - number as f64).clamp(0.0, 1.0),
+                to: (to - number as f64).clamp(0.0, 1.0),
+            })
+        })
+    }
+
+    /// Its profile, or [`Profile::IMPASSABLE`].
+    pub fn profile(&self, graph: &Graph) -> Profile {
+        let energies = self.steps(graph.roads()).map(|step| step.energy(graph));
+        Profile::of_segments(energies, graph.capacity())
+    }
+
+    /// The charge at the start and after each step. It stops early where the battery runs out.
+    pub fn charges(&self, graph: &Graph, start: Energy) -> Vec<Energy> {
+        let capacity = graph.capacity();
+        let after = self.steps(graph.roads()).scan(start, |charge, step| {
+            *charge = Profile::segment(step.energy(graph), capacity).arrival(*charge, capacity)?;
+            Some(*charge)
+        });
+        [start].into_iter().chain(after).collect()
+    }
+}
+
+/// Cuts the cycles out of a run of arcs. No cycle gains energy, so its profile gets no worse.
+pub(crate) fn without_cycles(roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
+    let last_visit: HashMap<Node, usize> =
+        (arcs.iter().map(|&arc| roads.head(arc)).zip(1..)).collect();
+    let mut simple = Vec::with_capacity(arcs.len());
+    let first = arcs
+        .first()
+        .and_then(|&arc| last_visit.get(&roads.tail(arc)));
+    let mut next = first.copied().unwrap_or(0);
+    while let Some(&arc) = arcs.get(next) {
+        simple.push(arc);
+        next = last_visit[&roads.head(arc)];
+    }
+    simple
+}

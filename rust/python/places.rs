@@ -1,0 +1,126 @@
+//! `_core.Snapper`, `_core.Location` and `_core.Locations`.
+
+use std::borrow::Cow;
+
+use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use super::interrupt::interruptible;
+use super::roads::PyRoads;
+use crate::batch::on_threads;
+use crate::{Location, Result, Roads, Shapes, Snapper};
+
+#[pyclass(name = "Snapper", module = "eoprofile._core", frozen)]
+pub struct PySnapper(Snapper);
+
+#[pymethods]
+impl PySnapper {
+    #[new]
+    fn new(
+        py: Python,
+        roads: &PyRoads,
+        nodes: [Array<f64>; 2],
+        inner: [Array<f64>; 2],
+        ferry: Array<bool>,
+    ) -> PyResult<Self> {
+        let nodes = [nodes[0].as_slice()?, nodes[1].as_slice()?];
+        let inner = [inner[0].as_slice()?, inner[1].as_slice()?];
+        let ferry = ferry.as_slice()?;
+        let snapper =
+            py.detach(|| Snapper::new(Shapes::new(roads.0.clone(), nodes, inner)?, ferry));
+        Ok(Self(snapper?))
+    }
+
+    fn locate(&self, lat: f64, lon: f64, limit_m: f64) -> PyResult<PyLocation> {
+        Ok(PyLocation(self.0.locate(lon, lat, limit_m)?))
+    }
+
+    fn locate_all(
+        &self,
+        py: Python,
+        lat: Array<f64>,
+        lon: Array<f64>,
+        limit_m: f64,
+        threads: Option<usize>,
+    ) -> PyResult<PyLocations> {
+        let positions = lat.as_slice()?.par_iter().zip(lon.as_slice()?);
+        let locations = interruptible(py, None, |monitor| {
+            let locate = |(&lat, &lon)| {
+                monitor
+                    .check()
+                    .and_then(|()| self.0.locate(lon, lat, limit_m))
+            };
+            on_threads(threads, || positions.map(locate).collect())
+        });
+        Ok(PyLocations(locations?))
+    }
+}
+
+#[pyclass(name = "Location", module = "eoprofile._core", frozen)]
+pub struct PyLocation(pub Location);
+
+#[pymethods]
+impl PyLocation {
+    fn distance_m(&self) -> f64 {
+        self.0.nearest.distance_m
+    }
+
+    fn spots(&self) -> Vec<(Option<[f64; 2]>, f64)> {
+        self.0
+            .spots()
+            .map(|spot| (spot.lon_lat, spot.distance_m))
+            .collect()
+    }
+}
+
+/// A place as Python passes it: a location, or a node's position in the input.
+pub fn location<'a>(place: &'a Bound<PyAny>, roads: &Roads) -> PyResult<Cow<'a, Location>> {
+    match place.cast::<PyLocation>() {
+        Ok(location) => Ok(Cow::Borrowed(&location.get().0)),
+        Err(_) => Ok(Cow::Owned(roads.node(place.extract()?)?.into())),
+    }
+}
+
+#[pyclass(name = "Locations", module = "eoprofile._core", frozen)]
+pub struct PyLocations(pub Vec<Location>);
+
+#[pymethods]
+impl PyLocations {
+    #[new]
+    fn new(roads: &PyRoads, places: Vec<Bound<PyAny>>) -> PyResult<Self> {
+        let locations = places
+            .iter()
+            .map(|place| Ok(location(place, &roads.0)?.into_owned()));
+        locations.collect::<PyResult<_>>().map(Self)
+    }
+
+    #[staticmethod]
+    fn at_nodes(roads: &PyRoads, nodes: Array<u32>) -> PyResult<Self> {
+        let location = |&node| roads.0.node(node).map(Location::from);
+        Ok(Self(
+            nodes
+                .as_array()
+                .iter()
+                .map(location)
+                .collect::<Result<_>>()?,
+        ))
+    }
+
+    fn distances_m<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        PyArray1::from_iter(
+            py,
+            self.0.iter().map(|location| location.nearest.distance_m),
+        )
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn __getitem__(&self, at: usize) -> PyResult<PyLocation> {
+        let location = self.0.get(at).ok_or_else(|| PyIndexError::new_err(at))?;
+        Ok(PyLocation(location.clone()))
+    }
+}
