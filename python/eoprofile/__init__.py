@@ -5,13 +5,15 @@ The names in `__all__` are the public API. Every submodule is private.
 
 from eoprofile._core import __version__
 from eoprofile._energies import Heuristic
+from eoprofile._places import Snap
 from eoprofile.charger import Charger
 from eoprofile.errors import Error, InputError, InsufficientChargeError, NoRouteError
+from eoprofile.example import example_network
 from eoprofile.io.dimacs import read_dimacs
 from eoprofile.network import Network
 from eoprofile.results.profile import Piece, Profile
 from eoprofile.results.profiles import Profiles
-from eoprofile.results.route import Route, Stats, Trace
+from eoprofile.results.route import Route, Stats, Stretch, Trace
 from eoprofile.router import Router
 from eoprofile.vehicles import ConsumptionModel, PatternModel, PhysicsModel, Vehicle
 
@@ -31,9 +33,12 @@ __all__ = [
     "Profiles",
     "Route",
     "Router",
+    "Snap",
     "Stats",
+    "Stretch",
     "Trace",
     "Vehicle",
     "__version__",
+    "example_network",
     "read_dimacs",
 ]

@@ -1,0 +1,94 @@
+"""The command line: a thin layer over the Python API, with a module for each command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from eoprofile import __version__
+from eoprofile.cli import options, output
+from eoprofile.cli.commands import benchmark, build, demo, info, profile, route, vehicles
+from eoprofile.cli.experiment import DisagreementError
+from eoprofile.errors import Error, NoRouteError
+
+# Exit statuses. The last two are those of a shell for SIGINT and SIGPIPE.
+_NO_ROUTE, _BAD_INPUT, _DISAGREEMENT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 130, 141
+
+_app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    demo.demo,
+    build.build,
+    info.info,
+    vehicles.vehicles,
+    profile.profile,
+    route.route,
+    benchmark.benchmark,
+):
+    _app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"eoprofile {__version__}", flush=True)
+        raise typer.Exit
+
+
+@_app.callback()
+def _eoprofile(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Energy-optimal routes for electric vehicles, for every starting charge at once.
+
+    Start with 'eoprofile demo'. Exit status: 0 done, 1 no route, 2 bad input.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command, by default the one in `sys.argv`, and returns its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        typer.main.get_command(_app).main(arguments, prog_name="eoprofile")
+    except SystemExit as stop:
+        # Typer answers a closed pipe with status 1, which here would mean "no route".
+        if isinstance(stop.__context__, BrokenPipeError):
+            return _CLOSED_PIPE
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except NoRouteError as error:
+        return _fail(f"No route: {error}", _NO_ROUTE)
+    except DisagreementError as error:
+        return _fail(f"Error: {error}", _DISAGREEMENT)
+    except Error as error:
+        return _fail(f"Error: {options.with_flags(str(error))}", _BAD_INPUT)
+    except MemoryError:
+        return _fail("Error: the input needs more memory than there is", _BAD_INPUT)
+    except OSError as error:
+        _drop_unwritten_output()
+        return _fail(f"Error: {error}", _BAD_INPUT)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    output.tell(message)
+    return status
+
+
+def _drop_unwritten_output() -> None:
+    """Keeps Python from failing once more, at exit, on output that a full disk refused."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

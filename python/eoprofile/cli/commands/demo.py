@@ -1,0 +1,54 @@
+"""`eoprofile demo`."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
+from eoprofile.cli import options, output
+from eoprofile.example import example_network, plan
+from eoprofile.router import Router
+from eoprofile.views import documents, layout
+from eoprofile.views import profile as view
+from eoprofile.views.documents import Document
+
+_ORIGIN, _DESTINATION = "Highcombe", "Brenford"
+
+
+def demo(as_json: options.Json = False) -> None:
+    """See a trip whose best route changes with the charge."""
+    network, vehicle = example_network(), options.open_vehicle(options.DEFAULT_VEHICLE)
+    trip = plan.NODES[_ORIGIN], plan.NODES[_DESTINATION]
+    found = Router(network, vehicle).profile(*trip)
+    document = documents.trip(network, vehicle, *trip) | view.document(found, vehicle)
+    output.show(document, _blocks(document), as_json=as_json)
+
+
+def _blocks(document: Document) -> Iterator[RenderableType]:
+    origin, destination = document["origin"], document["destination"]
+    yield layout.paragraph(
+        f"From {_describe(origin)} to {_describe(destination)}, in generated mountains.",
+        "One search finds the route that takes the least energy, for every starting charge at "
+        "once. A short road over a pass is thrifty, but only a battery that lasts to the top can "
+        "take it.",
+    )
+    names = {piece["label"]: _way(piece["route"]["nodes"]) for piece in document["pieces"]}
+    yield from view.blocks(document, names)
+    trip = f"example --from {origin} --to {destination}"
+    yield layout.paragraph(
+        "Try next:",
+        f"  eoprofile profile {trip} --payload 400 --auxiliary 3",
+        f"  eoprofile route {trip} --charge 20%",
+        "  eoprofile --help",
+    )
+
+
+def _describe(node: int) -> str:
+    site = plan.SITES[node]
+    return f"{site.name} ({site.elevation_m:,.0f} m)"
+
+
+def _way(nodes: list[int]) -> str:
+    """What a local would call the route."""
+    sites = [plan.SITES[node] for node in nodes if node < len(plan.SITES)]
+    passes = [site.name for site in sites if not site.radius_km]
+    return f"over {' and '.join(passes)}" if passes else "by the valleys"

@@ -1,0 +1,138 @@
+"""The arguments that several commands share, and what their text means."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eoprofile._progress import progress_bar
+from eoprofile._types import Place
+from eoprofile.errors import InputError
+from eoprofile.example import example_network
+from eoprofile.network import Network
+from eoprofile.router import Router
+from eoprofile.vehicles import Vehicle
+
+DEFAULT_VEHICLE = "nissan-leaf"
+
+NetworkName = Annotated[
+    str, typer.Argument(metavar="NETWORK", help="A saved network, or 'example'.")
+]
+Origin = Annotated[str, typer.Option("--from", metavar="PLACE", help="The origin: a node id.")]
+Destination = Annotated[
+    str, typer.Option("--to", metavar="PLACE", help="The destination: a node id.")
+]
+Charge = Annotated[
+    str, typer.Option("--charge", metavar="AMOUNT", help="The starting charge: 60% or 12kWh.")
+]
+VehicleName = Annotated[
+    str,
+    typer.Option(
+        "--vehicle", metavar="NAME|FILE", help="A preset (see 'eoprofile vehicles') or a TOML file."
+    ),
+]
+Capacity = Annotated[
+    float | None,
+    typer.Option("--capacity", metavar="KWH", help="The usable battery, if not the vehicle's own."),
+]
+Payload = Annotated[
+    float | None, typer.Option("--payload", metavar="KG", help="Passengers and cargo.")
+]
+Reserve = Annotated[
+    str | None,
+    typer.Option("--reserve", metavar="AMOUNT", help="The charge to keep always: 10% or 4kWh."),
+]
+Auxiliary = Annotated[
+    float | None, typer.Option("--auxiliary", metavar="KW", help="Heating, cooling and the like.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+# The API's names for arguments, which its errors use, and ours.
+_FLAGS = {
+    "algorithm": "--algorithm",
+    "auxiliary_kw": "--auxiliary",
+    "capacity_kwh": "--capacity",
+    "charge_kwh": "--charge",
+    "destination": "--to",
+    "missing_elevation": "--missing-elevation",
+    "origin": "--from",
+    "payload_kg": "--payload",
+    "reserve_kwh": "--reserve",
+    "speed_kmh": "--speed",
+}
+_AMOUNT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|kwh)?\s*", re.IGNORECASE)
+
+
+def open_network(name: str) -> Network:
+    """The network that NETWORK names. A file called example is ./example."""
+    if not name:
+        raise InputError("NETWORK is empty; give a saved network, or 'example'")
+    return example_network() if name == "example" else Network.load(name)
+
+
+def open_vehicle(
+    name: str,
+    capacity: float | None = None,
+    payload: float | None = None,
+    reserve: str | None = None,
+    auxiliary: float | None = None,
+) -> Vehicle:
+    """The preset or the file that `name` stands for, with the options that were given."""
+    is_file = name.lower().endswith(".toml") or Path(name).name != name
+    vehicle = (Vehicle.load if is_file else Vehicle.preset)(
+        name,
+        capacity_kwh=capacity,
+        payload_kg=payload,
+        # A file's own reserve might not fit the new capacity.
+        reserve_kwh=None if reserve is None else 0.0,
+        auxiliary_kw=auxiliary,
+    )
+    if reserve is None:
+        return vehicle
+    return vehicle.replace(reserve_kwh=_amount_kwh("--reserve", reserve, vehicle.capacity_kwh))
+
+
+def make_router(network: Network, vehicle: Vehicle) -> Router:
+    """A router, with a sign of life while a large network gets its energies."""
+    with progress_bar("Computing energies", None, show=True):
+        return Router(network, vehicle)
+
+
+def parse_place(text: str, network: Network) -> Place:
+    """The place that --from or --to names. The router judges whether it exists."""
+    if network.node_ids.dtype.kind == "i" and re.fullmatch(r"\s*[+-]?\d{1,19}\s*", text):
+        return int(text)
+    return text
+
+
+def parse_charge(text: str, vehicle: Vehicle) -> float:
+    """The starting charge in kWh. A bare 60 could be either unit, so it is refused."""
+    if (match := _AMOUNT.fullmatch(text)) and not match[2]:
+        raise InputError(
+            f"--charge is {match[1]}, without a unit; write {match[1]}% or {match[1]}kWh"
+        )
+    return _amount_kwh("--charge", text, vehicle.capacity_kwh)
+
+
+def with_flags(message: str) -> str:
+    """An error about an argument of the API, reworded to name the option that gave it."""
+    if message.partition(" is ")[0] not in _FLAGS:
+        return message
+    # A name inside quotes is the user's own text.
+    return re.sub(r"'[^']*'|\w+", lambda word: _FLAGS.get(word[0], word[0]), message)
+
+
+def _amount_kwh(flag: str, text: str, capacity_kwh: float) -> float:
+    match = _AMOUNT.fullmatch(text)
+    if not match:
+        raise InputError(
+            f"{flag} is {text!r}; write a share such as 60% or an energy such as 12kWh"
+        )
+    kwh = float(match[1]) / 100 * capacity_kwh if match[2] == "%" else float(match[1])
+    if not 0 <= kwh <= capacity_kwh:
+        raise InputError(
+            f"{flag} is {text.strip()}; it must lie between 0 and the battery's capacity, "
+            f"which is {capacity_kwh:.10g} kWh (100%)"
+        )
+    return kwh

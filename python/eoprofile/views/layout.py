@@ -1,0 +1,99 @@
+"""The pieces that terminal output is made of. All text goes in as `Text`, never as markup."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from eoprofile.views.documents import Document
+
+WIDTH = 80
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, as a terminal would obey them."""
+    return "".join(
+        ascii(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text
+    )
+
+
+def paragraph(*lines: str, style: str = "") -> Text:
+    """Running text, which wraps."""
+    return Text("\n".join(map(printable, lines)), style=style)
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> Table:
+    """Labels, each with a text that wraps."""
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, text in rows:
+        grid.add_row(paragraph(label), paragraph(text))
+    return grid
+
+
+def table(*headers: str, words: int = 0) -> Table:
+    """An empty table: so many columns of `words` on the left, and figures on the right."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, header in enumerate(headers):
+        result.add_column(
+            Text(header), justify="left" if position < words else "right", no_wrap=True
+        )
+    return result
+
+
+def add_row(table: Table, *cells: str | Text) -> None:
+    """Adds a row to a table."""
+    table.add_row(*(paragraph(cell) if isinstance(cell, str) else cell for cell in cells))
+
+
+def credit(network: Document) -> Iterator[Text]:
+    """The network's credit, if it has one."""
+    if network["credit"]:
+        yield paragraph(network["credit"], style="dim")
+
+
+def setting(document: Document) -> list[tuple[str, str]]:
+    """The facts about a document's network and vehicle."""
+    network, vehicle = document["network"], document["vehicle"]
+    extras = {
+        "payload_kg": "kg payload",
+        "reserve_kwh": "kWh reserve",
+        "auxiliary_kw": "kW auxiliary",
+    }
+    parts = [vehicle["name"], f"{vehicle['capacity_kwh']:g} kWh"]
+    parts += [f"{vehicle[key]:g} {words}" for key, words in extras.items() if vehicle[key]]
+    size = count(network["node_count"], "node")
+    return [
+        ("Network", f"{network['name']}, {size}" if network["name"] else size),
+        ("Vehicle", ", ".join(parts)),
+    ]
+
+
+def trip(document: Document) -> tuple[str, str]:
+    """The fact about a document's origin and destination."""
+    return "Trip", f"from node {document['origin']} to node {document['destination']}"
+
+
+def search(stats: Document) -> tuple[str, str]:
+    """The fact about what a query cost."""
+    return "Search", f"{stats['seconds'] * 1000:,.2f} ms, {count(stats['expansions'], 'expansion')}"
+
+
+def count(number: int, noun: str) -> str:
+    """Such as "1 node" or "1,200 nodes"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def rounded_up(value: float, digits: int) -> str:
+    """A charge that must suffice, so it is never shown smaller than it is."""
+    return f"{math.ceil(round(value * 10**digits, 6)) / 10**digits:.{digits}f}"
+
+
+def duration(seconds: float) -> str:
+    """Such as "1 h 05 min"."""
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

@@ -1,0 +1,111 @@
+"""A profile: the best route for each range of starting charge."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from eoprofile.results.profile import Profile
+from eoprofile.vehicles import Vehicle
+from eoprofile.views import documents, layout
+from eoprofile.views.documents import Document
+
+_COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "red")
+_BAR_CELLS = 64
+
+
+def document(profile: Profile, vehicle: Vehicle) -> Document:
+    """The profile's labels and pieces."""
+    labels = [
+        {"need_kwh": need, "net_kwh": net, "full_kwh": full}
+        for need, net, full in profile.labels.tolist()
+    ]
+
+    def energy_kwh(label: Document, charge_kwh: float) -> float:
+        # At a piece's upper end, `Profile.energy_kwh` would give the next route's energy.
+        lost_kwh = charge_kwh - vehicle.capacity_kwh + label["full_kwh"]
+        return round(float(max(label["net_kwh"], lost_kwh)), 6)
+
+    return {
+        "min_charge_kwh": profile.min_charge_kwh,
+        "labels": labels,
+        "pieces": [
+            {
+                "from_kwh": piece.from_kwh,
+                "to_kwh": piece.to_kwh,
+                "from_energy_kwh": piece.route.energy_kwh,
+                "to_energy_kwh": energy_kwh(labels[piece.label], piece.to_kwh),
+                "label": piece.label,
+                "route": documents.route(piece.route),
+            }
+            for piece in profile.pieces
+        ],
+        "stats": documents.stats(profile.stats),
+    }
+
+
+def blocks(document: Document, names: Mapping[int, str] | None = None) -> Iterator[RenderableType]:
+    """A feasible trip's profile. `names` says what to call the route of each label."""
+    least, capacity = document["min_charge_kwh"], document["vehicle"]["capacity_kwh"]
+    share = layout.rounded_up(100 * least / capacity, 1)
+    yield layout.facts(
+        [
+            *layout.setting(document),
+            layout.trip(document),
+            ("Needs", f"at least {layout.rounded_up(least, 3)} kWh ({share}%) at the start"),
+            layout.search(document["stats"]),
+        ]
+    )
+    marks = _marks(document["pieces"])
+    yield _table(document["pieces"], marks, names or {})
+    yield _bar(document["pieces"], marks, capacity)
+    yield from layout.credit(document["network"])
+
+
+def _marks(pieces: list[Document]) -> dict[int, Text]:
+    """A coloured letter for each label, in the order of charge."""
+    labels = dict.fromkeys(piece["label"] for piece in pieces)
+    return {
+        label: Text(
+            f"{chr(ord('A') + rank % 26)}{rank // 26 or ''}",
+            style=f"bold {_COLOURS[rank % len(_COLOURS)]}",
+        )
+        for rank, label in enumerate(labels)
+    }
+
+
+def _table(pieces: list[Document], marks: Mapping[int, Text], names: Mapping[int, str]) -> Table:
+    table = layout.table(
+        "Best route\n",
+        "Start with\nkWh",
+        "Energy\nkWh",
+        "Length\nkm",
+        "Time\nmin",
+        "Top\nm",
+        words=1,
+    )
+    for piece in pieces:
+        route = piece["route"]
+        energies = dict.fromkeys(f"{piece[f'{end}_energy_kwh']:z.3f}" for end in ("from", "to"))
+        layout.add_row(
+            table,
+            Text.assemble(marks[piece["label"]], " ", names.get(piece["label"], "")),
+            " to ".join(layout.rounded_up(piece[end], 3) for end in ("from_kwh", "to_kwh")),
+            " to ".join(energies),
+            f"{route['distance_m'] / 1000:,.1f}",
+            f"{route['duration_s'] / 60:,.0f}",
+            f"{route['max_elevation_m']:z,.0f}",
+        )
+    return table
+
+
+def _bar(pieces: list[Document], marks: Mapping[int, Text], capacity_kwh: float) -> Text:
+    """The battery from empty to full, with the best route's letter at each charge."""
+    starts = [piece["from_kwh"] for piece in pieces]
+    cells = [Text(".", style="dim"), *(marks[piece["label"]][:1] for piece in pieces)]
+    charges = (capacity_kwh * (cell / (_BAR_CELLS - 1)) for cell in range(_BAR_CELLS))
+    bar = Text().join(cells[bisect_right(starts, charge)] for charge in charges)
+    legend = " (. is too little)" if starts[0] > 0 else ""
+    return Text.assemble(f"Best route by starting charge{legend}:\nempty [", bar, "] full")
