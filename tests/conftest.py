@@ -10,7 +10,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real data that docs/development.md describes."""
+    """The folder of real data that docs/architecture.md describes."""
     folder = os.environ.get("EOPROFILE_DATA")
     if not folder:
         pytest.skip("set EOPROFILE_DATA to run the tests on real data")
