@@ -1,1 +1,1 @@
-"""Heights of the ground: `terrain` samples the rasters that one driver a format finds."""
+"""Heights: `terrain` samples the rasters that the drivers find, and `drape` lays roads on it."""

@@ -3,8 +3,7 @@
 import numpy as np
 
 from eoprofile._types import Floats, Mask
-from eoprofile.elevation.srtm import tile_name
-from eoprofile.elevation.terrain import Terrain, square_degrees
+from eoprofile.elevation.terrain import Terrain, square_degrees, square_name
 from eoprofile.errors import InputError
 
 MISSING_CHOICES = ("error", "drop", "fill")
@@ -17,14 +16,15 @@ def heights_at(
 
     `missing` is one of `MISSING_CHOICES`. With "drop", the points to drop get NaN.
     """
-    elevation_m, _, in_void = terrain.sample(lon, lat, progress=progress)
-    repairs = {"heights_interpolated_over_voids": int(np.count_nonzero(in_void))}
+    elevation_m, _, in_void, in_feet = terrain.sample(lon, lat, progress=progress)
+    repairs = {
+        "heights_interpolated_over_voids": int(np.count_nonzero(in_void)),
+        "heights_assumed_in_feet": int(np.count_nonzero(in_feet)),
+        "elevation_files_skipped": len(terrain.skipped),
+    }
     unknown = np.isnan(elevation_m)
-    if not unknown.any():
-        return elevation_m, repairs
-    if missing == "error" or unknown.all():
-        raise InputError(_missing_tiles(terrain, lon, lat, unknown))
-    if missing == "fill":
+    require_heights(terrain, lon, lat, unknown, missing)
+    if missing == "fill" and unknown.any():
         from scipy.spatial import KDTree
 
         known = KDTree(_on_unit_sphere(lon[~unknown], lat[~unknown]), balanced_tree=False)
@@ -34,23 +34,41 @@ def heights_at(
     return elevation_m, repairs
 
 
-def _missing_tiles(terrain: Terrain, lon: Floats, lat: Floats, unknown: Mask) -> str:
-    squares, counts = np.unique(square_degrees(lon[unknown], lat[unknown]), return_counts=True)
+def require_heights(
+    terrain: Terrain, lon: Floats, lat: Floats, unknown: Mask, missing: str
+) -> None:
+    """Raises an error that says what to add, unless `missing` can mend the `unknown` points."""
+    if not unknown.any() or (missing != "error" and not unknown.all()):
+        return
+    lon, lat = lon[unknown], lat[unknown]
+    squares, counts = np.unique(square_degrees(lon, lat), return_counts=True)
     tiles = ", ".join(
-        f"{tile_name(square % 360 - 180, square // 360 - 90)} ({count:,} point{'s' * (count > 1)})"
+        f"{square_name(square)} ({count:,} point{'s' * (count > 1)})"
         for square, count in zip(squares.tolist(), counts.tolist(), strict=True)
     )
+    if terrain.has_only_tiles():
+        where = f"These tiles are missing or empty: {tiles}. Add them"
+    else:
+        where = (
+            f"They lie beyond the rasters or where these have no data, within latitudes "
+            f"{lat.min():.4f} to {lat.max():.4f} and longitudes {lon.min():.4f} to "
+            f"{lon.max():.4f}. Add a raster that covers them, such as the SRTM tiles {tiles}"
+        )
     if unknown.all():
         mend = (
-            'Add them, or set elevation to "flat"; missing_elevation (--missing-elevation) can '
+            'set elevation to "flat"; missing_elevation (--missing-elevation) can '
             '"drop" or "fill" points only if some others have a height'
         )
     else:
-        mend = 'Add them, or set missing_elevation (--missing-elevation) to "drop" or "fill"'
-    return (
-        f"no elevation in {terrain.name} for {counts.sum():,} of {len(lon):,} points. "
-        f"These tiles are missing or empty: {tiles}. {mend}"
+        mend = 'set missing_elevation (--missing-elevation) to "drop" or "fill"'
+    message = (
+        f"no elevation in {terrain.name} for {len(lon):,} of {len(unknown):,} points. "
+        f"{where}, or {mend}"
     )
+    if count := len(terrain.skipped):
+        which = "One file was skipped" if count == 1 else f"{count:,} files were skipped; the first"
+        message += f". {which}: {terrain.skipped[0]}"
+    raise InputError(message)
 
 
 def _on_unit_sphere(lon: Floats, lat: Floats) -> Floats:

@@ -26,13 +26,15 @@ class Samples(NamedTuple):
 
     Attributes:
         elevation_m: NaN where it is not known.
-        spacing_m: The north-south distance between the raster's samples; inf without a raster.
+        spacing_m: The longer side of the raster's cells; inf without a raster.
         in_void: Whether the height rests on a void that was filled from its rim.
+        in_guessed_feet: Whether the raster names no unit, and was taken to be in feet.
     """
 
     elevation_m: Floats
     spacing_m: Floats
     in_void: Mask
+    in_guessed_feet: Mask
 
 
 class Raster(Protocol):
@@ -59,7 +61,7 @@ def interpolate(grid: NDArray[Any], row: Floats, column: Floats) -> tuple[Floats
     for rows, row_weight in ((top, 1 - down), (top + 1, down)):
         for columns, column_weight in ((left, 1 - right), (left + 1, right)):
             corner, weight = grid[rows, columns], row_weight * column_weight
-            void = _is_void(corner)
+            void = is_void(corner)
             if void.any():
                 filled = _filled(grid) if filled is None else filled
                 corner = filled[rows, columns]
@@ -69,7 +71,8 @@ def interpolate(grid: NDArray[Any], row: Floats, column: Floats) -> tuple[Floats
     return heights, void_share > 1e-6
 
 
-def _is_void(heights: NDArray[Any]) -> Mask:
+def is_void(heights: NDArray[Any]) -> Mask:
+    """Which samples are no height on Earth."""
     return np.asarray(~((heights > _VOID_AT_OR_BELOW_M) & (heights <= HIGHEST_ELEVATION_M)))
 
 
@@ -79,7 +82,7 @@ def _filled(grid: NDArray[Any]) -> NDArray[np.float32]:
     They are weighted by inverse distance, so that an even slope continues through a hole of any
     size and meets the rim without a step.
     """
-    filled = np.where(_is_void(grid), np.nan, grid.astype(np.float32))
+    filled = np.where(is_void(grid), np.nan, grid.astype(np.float32))
     # One valid sample fills its row in the first round, and that row fills every column.
     for _ in range(2):
         void = np.isnan(filled)

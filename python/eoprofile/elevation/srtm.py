@@ -26,11 +26,11 @@ _SRTM3_BYTES, _SRTM1_BYTES = 2 * 1201**2, 2 * 3601**2
 def rasters_in(path: Path) -> list[Raster]:
     """The tiles in a file: one if it is named as a tile, any number in a zip archive, else none."""
     if bounds := _bounds(path.name):
-        return [_Tile(path, ".hgt", bounds)]
+        return [Tile(path, ".hgt", bounds)]
     if path.suffix.lower() != ".zip":
         return []
     return [
-        _Tile(path, member, bounds)
+        Tile(path, member, bounds)
         for member in compressed.zip_members(path)
         if member.lower().endswith(".hgt") and (bounds := _bounds(PurePosixPath(member).name))
     ]
@@ -53,34 +53,38 @@ def _bounds(name: str) -> Bounds | None:
 
 
 @dataclass(frozen=True)
-class _Tile:
+class Tile:
+    """A tile in a file, or in the `member` of an archive."""
+
     path: Path
     member: str
     bounds: Bounds
 
     def sample(self, lon: Floats, lat: Floats) -> Samples:
-        grid = self._read()
+        grid = read_grid(self.path, self.member)
         steps = len(grid) - 1
         row, column = (self.bounds.north - lat) * steps, (lon - self.bounds.west) * steps
         elevation_m, in_void = interpolate(grid, row, column)
         spacing_m = EARTH_RADIUS_M * math.radians(1 / steps)
-        return Samples(elevation_m, np.full(len(lon), spacing_m), in_void)
+        return Samples(elevation_m, np.full(len(lon), spacing_m), in_void, np.zeros_like(in_void))
 
-    def _read(self) -> NDArray[np.int16]:
-        name = self.path if self.member == ".hgt" else f"{self.member} in {self.path}"
-        data = bytearray()
-        with closing(compressed.pieces(self.path, member=self.member)) as pieces:
-            for piece in pieces:
-                data += piece
-                if len(data) > _SRTM1_BYTES:
-                    raise InputError(f"{name} is larger than any SRTM tile")
-        if len(data) not in (_SRTM3_BYTES, _SRTM1_BYTES):
-            raise InputError(
-                f"{name} is cut off or is no SRTM tile: it holds {len(data):,} bytes, not "
-                f"{_SRTM3_BYTES:,} (SRTM3) or {_SRTM1_BYTES:,} (SRTM1); download it again"
-            )
-        grid = np.frombuffer(data, ">i2").astype(np.int16)
-        too_high = (grid > HIGHEST_ELEVATION_M) & (grid != np.iinfo(np.int16).max)
-        if too_high.any() and grid.byteswap().max() <= HIGHEST_ELEVATION_M:
-            raise InputError(f"{name} is little-endian; an SRTM tile must be big-endian")
-        return grid.reshape(math.isqrt(len(grid)), -1)
+
+def read_grid(path: Path, member: str = ".hgt") -> NDArray[np.int16]:
+    """The samples of a tile, from the north-west corner; an InputError unless it is whole."""
+    name = path if member == ".hgt" else f"{member} in {path}"
+    data = bytearray()
+    with closing(compressed.pieces(path, member=member)) as pieces:
+        for piece in pieces:
+            data += piece
+            if len(data) > _SRTM1_BYTES:
+                raise InputError(f"{name} is larger than any SRTM tile")
+    if len(data) not in (_SRTM3_BYTES, _SRTM1_BYTES):
+        raise InputError(
+            f"{name} is cut off or is no SRTM tile: it holds {len(data):,} bytes, not "
+            f"{_SRTM3_BYTES:,} (SRTM3) or {_SRTM1_BYTES:,} (SRTM1); download it again"
+        )
+    grid = np.frombuffer(data, ">i2").astype(np.int16)
+    too_high = (grid > HIGHEST_ELEVATION_M) & (grid != np.iinfo(np.int16).max)
+    if too_high.any() and grid.byteswap().max() <= HIGHEST_ELEVATION_M:
+        raise InputError(f"{name} is little-endian; an SRTM tile must be big-endian")
+    return grid.reshape(math.isqrt(len(grid)), -1)

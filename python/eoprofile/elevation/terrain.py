@@ -4,7 +4,6 @@ import math
 import os
 import reprlib
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,21 +12,29 @@ from numpy.typing import NDArray
 
 from eoprofile._progress import progress_bar
 from eoprofile._types import Floats, Ints, PathLike
-from eoprofile.elevation import srtm
+from eoprofile.elevation import geotiff, srtm
+from eoprofile.elevation.download import Download, TileServer
 from eoprofile.elevation.raster import Bounds, Raster, Samples
 from eoprofile.errors import InputError
 from eoprofile.io.paths import as_path
 
-ElevationSource: TypeAlias = PathLike | Iterable[PathLike]
+ElevationSource: TypeAlias = PathLike | Download | Iterable[PathLike | Download]
 
 # A driver is a module with `rasters_in(path)`, and `FILES` to say what it reads.
-_DRIVERS = (srtm,)
+_DRIVERS = (srtm, geotiff)
 
 
 class Terrain:
     """The rasters in a file, a folder or a list of those; or, for "flat", sea level everywhere.
 
-    Where rasters overlap, the finest counts, and among equals the first.
+    Where rasters overlap, a valid sample counts before a filled void, then the finest, then the
+    first. A `Download`, or "download", supplies the points that the files leave without a height.
+
+    Attributes:
+        flat: Whether the source is "flat".
+        name: The source, for messages.
+        credit: Whom to credit for the tiles that `sample` has used so far; often empty.
+        skipped: What is wrong with each file in a folder that could not be opened.
     """
 
     def __init__(self, source: ElevationSource) -> None:
@@ -35,32 +42,75 @@ class Terrain:
         places = list(source) if isinstance(source, Iterable) and not single else [source]
         if not places:
             raise InputError(f"elevation is {reprlib.repr(source)}, which names no file or folder")
-        self._flat = places == ["flat"]
-        paths = [] if self._flat else [as_path("elevation", place) for place in places]
-        self._rasters = [raster for path in paths for raster in _rasters_at(path)]
-        self.name = ", ".join(map(str, paths)) if len(paths) <= 3 else f"{len(paths)} files"
+        self.flat = places == ["flat"]
+        self.credit = ""
+        self.skipped: list[str] = []
+        self._rasters: list[Raster] = []
+        self._servers: list[TileServer] = []
+        names = []
+        for place in [] if self.flat else places:
+            if isinstance(place, Download) or (isinstance(place, str) and place == "download"):
+                self._servers.append(TileServer(Download() if isinstance(place, str) else place))
+                names.append(self._servers[-1].name)
+            else:
+                path = as_path("elevation", place)
+                self._rasters += _rasters_at(path, self.skipped)
+                names.append(str(path))
+        self.name = ", ".join(names) if len(names) <= 3 else f"{len(names)} sources"
 
     def sample(self, lon: Floats, lat: Floats, *, progress: bool = False) -> Samples:
         """The ground at any points on Earth. Reads the rasters that hold some, one at a time."""
         result = Samples(
-            elevation_m=np.full(len(lon), 0.0 if self._flat else np.nan),
+            elevation_m=np.full(len(lon), 0.0 if self.flat else np.nan),
             spacing_m=np.full(len(lon), np.inf),
             in_void=np.zeros(len(lon), np.bool_),
+            in_guessed_feet=np.zeros(len(lon), np.bool_),
         )
-        if not self._rasters:
-            return result
-        with progress_bar("Reading elevation", len(lon), show=progress) as advance:
-            index = _PointIndex(lon, lat)
-            for raster in self._rasters:
-                points, wrapped_lon = index.within(raster.bounds)
-                if not len(points):
-                    continue
-                found = raster.sample(wrapped_lon, lat[points])
-                advance(int(np.isinf(result.spacing_m[points]).sum()))
-                better = ~np.isnan(found.elevation_m) & (found.spacing_m < result.spacing_m[points])
-                for column, values in zip(result, found, strict=True):
-                    column[points[better]] = values[better]
+        _improve(result, self._rasters, lon, lat, progress)
+        for server in self._servers:
+            unknown = np.flatnonzero(np.isnan(result.elevation_m))
+            squares = np.unique(square_degrees(lon[unknown], lat[unknown])).tolist()
+            with progress_bar("Fetching elevation", len(squares), show=progress) as advance:
+                tiles = [t for s in squares for t in server.rasters(square_name(s), advance)]
+            fetched = Samples._make(column[unknown] for column in result)
+            _improve(fetched, tiles, lon[unknown], lat[unknown], progress)
+            for column, values in zip(result, fetched, strict=True):
+                column[unknown] = values
+            if tiles:
+                self.credit = self.credit or server.credit
         return result
+
+    def has_only_tiles(self) -> bool:
+        """Whether the names of SRTM tiles are the way to say what is missing."""
+        return all(isinstance(raster, srtm.Tile) for raster in self._rasters)
+
+
+def _improve(
+    result: Samples, rasters: list[Raster], lon: Floats, lat: Floats, progress: bool
+) -> None:
+    """Overwrites `result` wherever one of the rasters knows better."""
+    if not rasters:
+        return
+    with progress_bar("Reading elevation", len(lon), show=progress) as advance:
+        index = _PointIndex(lon, lat)
+        for raster in rasters:
+            points, wrapped_lon = index.within(raster.bounds)
+            if not len(points):
+                continue
+            found = raster.sample(wrapped_lon, lat[points])
+            valid, new = ~np.isnan(found.elevation_m), np.isnan(result.elevation_m[points])
+            advance(int(np.count_nonzero(valid & new)))
+            # Cells of one size measure a little differently from file to file.
+            finer = found.spacing_m < 0.99 * result.spacing_m[points]
+            alike = found.in_void == result.in_void[points]
+            better = valid & (new | np.where(alike, finer, ~found.in_void))
+            for column, values in zip(result, found, strict=True):
+                column[points[better]] = values[better]
+
+
+def square_name(square: int) -> str:
+    """The name of the SRTM tile for one of `square_degrees`."""
+    return srtm.tile_name(square % 360 - 180, square // 360 - 90)
 
 
 def square_degrees(lon: Floats, lat: Floats) -> NDArray[np.uint16]:
@@ -91,15 +141,15 @@ class _PointIndex:
         return near[inside], lon[inside]
 
 
-def _rasters_at(path: Path) -> list[Raster]:
+def _rasters_at(path: Path, skipped: list[str]) -> list[Raster]:
     try:
         path.stat()
         if path.is_dir():
-            return list(_rasters_under(path))
+            return list(_rasters_under(path, skipped))
     except OSError as error:
         raise InputError(
             f"cannot read elevation from {path}: {error.strerror}; "
-            'give a tile, a folder of tiles, or "flat"'
+            'give a tile, a folder of tiles, "download" or "flat"'
         ) from error
     if rasters := _rasters_in(path):
         return rasters
@@ -107,7 +157,7 @@ def _rasters_at(path: Path) -> list[Raster]:
     raise InputError(f"cannot read elevation from {path}: it must be {formats}")
 
 
-def _rasters_under(folder: Path) -> Iterator[Raster]:
+def _rasters_under(folder: Path, skipped: list[str]) -> Iterator[Raster]:
     seen = set()
     for parent, folders, files in os.walk(folder, followlinks=True):
         real = Path(parent).resolve()
@@ -117,9 +167,11 @@ def _rasters_under(folder: Path) -> Iterator[Raster]:
         seen.add(real)
         folders[:] = _visible(folders)
         for name in _visible(files):
-            # A broken archive may have nothing to do with us. If it has, its tiles are missed.
-            with suppress(InputError):
+            # A broken file may have nothing to do with us. If it has, its heights are missed.
+            try:
                 yield from _rasters_in(Path(parent, name))
+            except InputError as error:
+                skipped.append(str(error))
 
 
 def _rasters_in(file: Path) -> list[Raster]:

@@ -45,7 +45,7 @@ def read_dimacs(
     Args:
         graph: The `.gr` file of distances, in tenths of a metre.
         coordinates: The `.co` file, in millionths of a degree.
-        elevation: An SRTM tile, a folder of tiles, a list of those, or "flat".
+        elevation: An SRTM tile, a GeoTIFF, a folder, "download", a list of those, or "flat".
         times: A `.gr` file with the same arcs and their travel times, in any unit.
         speed_kmh: The speed on every road (default 50) or, with `times`, on the fastest class of
             road (default 110).
@@ -95,6 +95,7 @@ def read_dimacs(
     repairs["nodes_dropped_without_elevation"] = len(read.lon) - len(roads.lon)
     repairs["arcs_dropped_without_elevation"] = len(read.tail) - len(roads.tail)
     credit = _USA_CREDIT if "USA-road-d." in files[GRAPH].preamble else ""
+    credit = "; ".join(filter(None, [credit, terrain.credit]))
     return Network(roads, name=paths[GRAPH].name, credit=credit, report=report | repairs)
 
 
