@@ -7,9 +7,11 @@ from eoprofile._core import __version__
 from eoprofile._energies import Heuristic
 from eoprofile._places import Snap
 from eoprofile.charger import Charger
+from eoprofile.elevation.download import Download
 from eoprofile.errors import Error, InputError, InsufficientChargeError, NoRouteError
 from eoprofile.example import example_network
 from eoprofile.io.dimacs import read_dimacs
+from eoprofile.io.osm import read_osm
 from eoprofile.network import Network
 from eoprofile.results.profile import Piece, Profile
 from eoprofile.results.profiles import Profiles
@@ -20,6 +22,7 @@ from eoprofile.vehicles import ConsumptionModel, PatternModel, PhysicsModel, Veh
 __all__ = [
     "Charger",
     "ConsumptionModel",
+    "Download",
     "Error",
     "Heuristic",
     "InputError",
@@ -41,4 +44,5 @@ __all__ = [
     "__version__",
     "example_network",
     "read_dimacs",
+    "read_osm",
 ]
