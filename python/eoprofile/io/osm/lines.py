@@ -43,14 +43,14 @@ def lines_of(
         node_ids=ids[is_junction],
         lon=lon[is_junction],
         lat=lat[is_junction],
-        elevation_m=np.zeros(np.count_nonzero(is_junction)),
+        elevation_m=np.full(np.count_nonzero(is_junction), np.nan),
         start=number[node[starts]],
         end=number[node[ends]],
         off_ground=_column(extract, "off_ground", way[starts]) > 0,
         first_shape=np.append(0, np.cumsum(ends - starts - 1)),
         shape_lon=lon[shape],
         shape_lat=lat[shape],
-        shape_elevation_m=np.zeros(len(shape)),
+        shape_elevation_m=np.full(len(shape), np.nan),
     )
     afloat = np.flatnonzero(((_column(extract, "ferry", slice(None)) > 0) & ~cut)[way] & ~last)
     a, b = node[afloat], node[afloat + 1]
