@@ -57,7 +57,8 @@ def read_osm(
     with progress_bar("Applying turn restrictions", None, show=progress):
         roads = _with_rules(extract, *arcs_of(extract, lines, way[keep], crossing_m))
     report = dict(sorted(extract.report.items()))
-    return Network(roads, name=path.name, credit=_CREDIT, report=report, chargers=chargers)
+    credit = "; ".join(filter(None, [_CREDIT, terrain.credit]))
+    return Network(roads, name=path.name, credit=credit, report=report, chargers=chargers)
 
 
 def _read(
@@ -69,8 +70,8 @@ def _read(
     with progress_bar("Reading roads", None, show=progress):
         extract, positions = scan(path, form)
         if not extract.way_id:
-            closed = sum(n for key, n in extract.report.items() if key.startswith("ways_dropped"))
-            found = f"all {closed:,} are closed to cars" if closed else "no way is tagged as one"
+            closed = any(key.startswith("ways_dropped") for key in extract.report)
+            found = "all are tracks or closed to cars" if closed else "no way is tagged as one"
             raise InputError(
                 f"{path} has no roads for cars: {found}; give an extract with highway=* ways"
             )
