@@ -186,7 +186,7 @@ def _bounds(path: Path, file: Any) -> Bounds:
 
 def _spacing_m(file: Any) -> float:
     """The longer side of the cell in the middle."""
-    column, row = np.array([[0, 1, 0], [0, 0, 1]]) + [[file.width / 2], [file.height / 2]]
+    column, row = file.width / 2 + np.array([0, 1, 0]), file.height / 2 + np.array([0, 0, 1])
     lon, lat = _degrees(file, column, row)
     return float(_geo.distance_m(lon[0], lat[0], lon[1:], lat[1:]).max())
 

@@ -7,9 +7,9 @@ stroke, and then one height for each point, which keeps the splines' grades as f
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import solveh_banded
-from scipy.sparse import coo_array, diags_array
-from scipy.sparse.linalg import cg
+from scipy.sparse import coo_array, csr_array, eye_array
 
 from eoprofile._types import Floats, Ints, Mask
 
@@ -23,8 +23,15 @@ _REWEIGHTINGS = 3
 _SPREAD_CELLS = 3.0
 # Shorter steps would make the spline's equations ill-conditioned.
 _SHORTEST_CELLS = 0.01
+
+# A steeper grade is believed only where the samples follow the spline closely. Belief fades as
+# they stray from the first of these distances to the second.
 _STEEP = 0.10
-_DOUBT = 0.02
+_DOUBT_M = (0.5, 2.0)
+_STIFFENINGS = 2
+# Points at one spot are tied as if this far apart.
+_SHORTEST_M = 0.1
+_TOLERANCE, _MOST_ROUNDS = 1e-3, 300
 
 
 class Walk(NamedTuple):
@@ -51,9 +58,11 @@ def smooth(walk: Walk, elevation_m: Floats, fixed: Mask) -> Floats:
     stands_m = np.where(walk.on_ground, step_m, 0.01 * np.minimum(step_m, walk.cell_m))
     weight = _around(np.where(joined, stands_m / 2, 0))
     weight[fixed[walk.point]] *= 1e4
-    spline_m, trust = _spline(walk, step_m, elevation_m[walk.point], weight, fixed[walk.point])
+    height_m = elevation_m[walk.point]
+    spline_m, trust = _spline(walk, step_m, height_m, weight, fixed[walk.point])
     grade = np.diff(spline_m) / step_m
-    doubt = np.minimum((2 - trust[:-1] - trust[1:]) / _DOUBT, 1)
+    stray_m = _largest_nearby(walk.point, joined, np.abs(spline_m - height_m))
+    doubt = np.interp(stray_m, _DOUBT_M, (0, 1))
     grade += doubt * (np.clip(grade, -_STEEP, _STEEP) - grade)
     return _reconciled(walk, spline_m, grade, weight * trust, elevation_m, fixed)
 
@@ -94,29 +103,86 @@ def _reconciled(
 ) -> Floats:
     """Minimises Σ weight × (height - spline)² + ∫ spread² × (its grade - `grade`)²."""
     count = len(elevation_m)
-    mass = np.bincount(walk.point, weight, count)
+    mass = _sums(walk.point, weight, count)
     free = (mass > 0) & ~fixed
-    result = elevation_m.copy()
-    result[free] = np.bincount(walk.point, weight * spline_m, count)[free] / mass[free]
+    mean_m = elevation_m.copy()
+    mean_m[free] = _sums(walk.point, weight * spline_m, count)[free] / mass[free]
 
     steps = np.flatnonzero(np.isfinite(walk.step_m) & (walk.point[:-1] != walk.point[1:]))
-    here, there, step_m = walk.point[steps], walk.point[steps + 1], walk.step_m[steps]
-    stiffness = (_SPREAD_CELLS * walk.cell_m[steps]) ** 2 / np.maximum(step_m, 0.1)
-    tension = stiffness * (result[there] - result[here] - grade[steps] * step_m)
-    force = np.bincount(here, tension, count) - np.bincount(there, tension, count)
-    diagonal = mass + np.bincount(here, stiffness, count) + np.bincount(there, stiffness, count)
+    here, there = walk.point[steps].astype(np.int32), walk.point[steps + 1].astype(np.int32)
+    step_m, grade = walk.step_m[steps], grade[steps]
+    stiffness = (_SPREAD_CELLS * walk.cell_m[steps]) ** 2 / np.maximum(step_m, _SHORTEST_M)
+    allowed_m = np.maximum(np.abs(grade), _STEEP) * np.maximum(step_m, _SHORTEST_M)
+    result = mean_m
+    for _ in range(_STIFFENINGS + 1):
+        tension = stiffness * (result[there] - result[here] - grade * step_m)
+        force = _sums(here, tension, count) - _sums(there, tension, count)
+        force -= mass * (result - mean_m)
+        result = result + _yielding(force, mass, free, here, there, stiffness)
+        # Else a short link, such as a roundabout, takes up all that two long roads disagree by.
+        stiffness *= np.clip(np.abs(result[there] - result[here]) / allowed_m, 1, 2) ** 3
+    return result
+
+
+def _yielding(
+    force: Floats,
+    mass: Floats,
+    free: Mask,
+    here: NDArray[np.int32],
+    there: NDArray[np.int32],
+    stiffness: Floats,
+) -> Floats:
+    """How far `force` moves the `free` points, held by their `mass` and by springs between them."""
+    count = len(mass)
+    diagonal = mass + _sums(here, stiffness, count) + _sums(there, stiffness, count)
     # Scaled to a diagonal of ones, the system takes a number of rounds that is independent of
     # the network's size. A factorisation would grow faster than the input on a grid of streets.
     scale = free / np.sqrt(np.where(free, diagonal, 1))
-    ties = coo_array(
-        (-stiffness * scale[here] * scale[there], (here.astype(np.int32), there.astype(np.int32))),
-        shape=(count, count),
-    ).tocsr()
-    system = ties + ties.T + diags_array(np.ones(count))
-    shift, _ = cg(system, scale * force, rtol=1e-4, maxiter=500)
-    return np.asarray(result + scale * shift)
+    ties = coo_array((-stiffness * scale[here] * scale[there], (here, there)), (count, count))
+    system = (ties + ties.T + eye_array(count)).tocsr()
+    return np.asarray(scale * _conjugate_gradients(system, scale * force))
+
+
+def _conjugate_gradients(system: "csr_array[np.float64]", residual: Floats) -> Floats:
+    """Solves a positive definite system; each round improves on the last, should they run out.
+
+    scipy's solver gives its dot products to BLAS, whose threads make it several times slower on
+    a machine with no idle core.
+    """
+    solution, direction = np.zeros(len(residual)), residual.copy()
+    size = np.einsum("i,i", residual, residual)
+    goal = max(_TOLERANCE**2 * size, 1e-12)
+    for _ in range(_MOST_ROUNDS):
+        if size <= goal:
+            break
+        response: Floats = np.asarray(system @ direction)
+        stride = size / np.einsum("i,i", direction, response)
+        solution += stride * direction
+        residual -= stride * response
+        last, size = size, np.einsum("i,i", residual, residual)
+        direction *= size / last
+        direction += residual
+    return solution
+
+
+def _largest_nearby(point: Ints, joined: Mask, at_visits: Floats) -> Floats:
+    """For each step, the largest value within a few steps, on any stroke.
+
+    A short stroke fits its own few samples perfectly, so only its neighbours can show the noise.
+    """
+    at_points = np.zeros(point.max() + 1)
+    for _ in range(3):
+        np.maximum.at(at_points, point, at_visits)
+        at_steps = np.maximum(at_points[point[:-1]], at_points[point[1:]]) * joined
+        at_visits = np.maximum(np.append(at_steps, 0), np.append(0, at_steps))
+    return np.asarray(at_steps)
 
 
 def _around(at_steps: Floats) -> Floats:
     """For each visit, the sum over the step before it and the step after it."""
     return np.asarray(np.append(at_steps, 0) + np.append(0, at_steps))
+
+
+def _sums(point: NDArray[np.signedinteger], values: Floats, count: int) -> Floats:
+    """The total of the values at each of `count` points."""
+    return np.asarray(np.bincount(point, values, count), np.float64)

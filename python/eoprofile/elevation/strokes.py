@@ -41,7 +41,9 @@ def _partners(course: Course) -> Ints:
     order = np.argsort(node, kind="stable")
     sorted_node = node[order]
     found = [
-        order[np.flatnonzero(sorted_node[:-apart] == sorted_node[apart:]) + [[0], [apart]]]
+        order[
+            np.flatnonzero(sorted_node[:-apart] == sorted_node[apart:]) + np.array([[0], [apart]])
+        ]
         for apart in range(1, _MOST_RIVALS + 1)
     ]
     pairs = np.concatenate(found, axis=1)
