@@ -112,6 +112,8 @@ def _reconciled(
     here, there = walk.point[steps].astype(np.int32), walk.point[steps + 1].astype(np.int32)
     step_m, grade = walk.step_m[steps], grade[steps]
     stiffness = (_SPREAD_CELLS * walk.cell_m[steps]) ** 2 / np.maximum(step_m, _SHORTEST_M)
+    # A long tunnel has no samples to tell its grade, so it leaves its portals where they are.
+    stiffness /= np.maximum(step_m / walk.cell_m[steps], 1)
     allowed_m = np.maximum(np.abs(grade), _STEEP) * np.maximum(step_m, _SHORTEST_M)
     result = mean_m
     for _ in range(_STIFFENINGS + 1):
