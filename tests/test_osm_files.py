@@ -58,6 +58,7 @@ def assert_same(network, other):
     ("name", "content"),
     [
         ("a.osm.bz2", lambda _: bz2.compress(TOWN)),
+        ("streams.osm.bz2", lambda _: bz2.compress(TOWN[:300]) + bz2.compress(TOWN[300:])),
         ("a.osm.gz", lambda _: gzip.compress(TOWN)),
         ("a.osm.pbf", lambda folder: as_pbf(folder, TOWN)),
         ("pbf-by-another-name.osm", lambda folder: as_pbf(folder, TOWN)),
@@ -192,6 +193,7 @@ def versions(*numbers):
         (lambda folder: as_pbf(folder, TOWN)[:-9] + bytes(9), "damaged"),
         (lambda _: TOWN.replace(b'lat="0.0005000"', b'lat="north"'), "north"),
         (lambda _: TOWN.replace(b'ref="3"', b'ref="three"'), "three"),
+        (lambda _: TOWN.replace(b"UTF-8", b"windows-1252"), "save it as UTF-8"),
         (lambda _: b"p sp 2 1\na 1 2 3\n", "not OpenStreetMap"),
         (lambda _: gzip.compress(b'{"elements": []}'), "not OpenStreetMap"),
         (lambda _: b"<!DOCTYPE html><html>Not found</html>", "starts with <html>"),

@@ -2,7 +2,9 @@
 
 import re
 import stat
-from contextlib import closing
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 from xml.parsers import expat
@@ -16,6 +18,8 @@ SMALLER = "cut out the region you need, for example with `osmium extract`"
 _WANTED = "give an extract as .osm.pbf, .osm, .osm.bz2 or .osm.gz"
 _PBF_MARK = b"\x0a\x09OSMHeader"
 _LONGEST_PBF_HEADER = 1 << 16
+_BZIP2_STREAM = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P)")
+_BZIP2_BUFFER = 5000
 _ROOT = re.compile(r"<([A-Za-z][\w:.-]*)")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 
@@ -43,8 +47,35 @@ def format_of(path: Path) -> str:
     return name
 
 
+@contextmanager
+def readable(path: Path, form: str) -> Iterator[tuple[Path, str]]:
+    """The file and its format, or those of an unpacked copy where osmium would stop short.
+
+    Parallel packers write many bzip2 streams, and osmium misses any that starts in its last buffer.
+    """
+    with path.open("rb") as file:
+        file.seek(max(1, path.stat().st_size - _BZIP2_BUFFER))
+        short_stream = form == "osm.bz2" and _BZIP2_STREAM.search(file.read())
+    if not short_stream:
+        yield path, form
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "unpacked.osm")
+        with copy.open("wb") as target:
+            for piece in pieces(path, member=".osm"):
+                if target.tell() > MAX_GIGABYTES["osm"] * 10**9:
+                    limit = MAX_GIGABYTES["osm"]
+                    raise InputError(
+                        f"{path} is too large: it unpacks to over {limit} GB; {SMALLER}"
+                    )
+                target.write(piece)
+        yield copy, "osm"
+
+
 def damaged(path: Path, detail: object) -> InputError:
     """The error for a file that cannot be parsed to its end."""
+    if "unknown encoding" in str(detail):
+        return InputError(f"{path} declares an encoding that cannot be read; save it as UTF-8")
     return InputError(f"{path} is cut off or damaged ({detail}); copy or download it again")
 
 

@@ -25,9 +25,10 @@ _LARGEST_FILTERED_ID = 1 << 36
 
 def scan(path: Path, form: str) -> tuple[Extract, Positions]:
     """Reads the file, whose format is `form`."""
-    scanner = _Scanner(path, form)
     try:
-        scanner.run()
+        with files.readable(path, form) as source:
+            scanner = _Scanner(path, *source)
+            scanner.run()
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -36,8 +37,8 @@ def scan(path: Path, form: str) -> tuple[Extract, Positions]:
 
 
 class _Scanner:
-    def __init__(self, path: Path, form: str) -> None:
-        self._path, self._form = path, form
+    def __init__(self, path: Path, source: Path, form: str) -> None:
+        self._path, self._source, self._form = path, source, form
         self.extract, self.positions = Extract(), Positions()
         self._verdicts: dict[tuple[tuple[str, str], ...], int] = {}
         self._versions: dict[str, dict[int, int]] = {"n": {}, "w": {}, "r": {}}
@@ -71,7 +72,7 @@ class _Scanner:
 
     def _open(self, entities: osmium.osm.osm_entity_bits) -> osmium.FileProcessor:
         # Osmium would take a relative path for a URL or for standard input if it looked like one.
-        return osmium.FileProcessor(osmium.io.File(self._path.absolute(), self._form), entities)
+        return osmium.FileProcessor(osmium.io.File(self._source.absolute(), self._form), entities)
 
     def _items(self) -> Iterator[Any]:
         roads = [("highway", name) for name in CLASS_KMH]
