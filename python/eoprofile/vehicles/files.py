@@ -15,10 +15,10 @@ from typing import Any, TypeVar
 
 from eoprofile import _checks
 from eoprofile.errors import InputError
+from eoprofile.io.text import read_text
 from eoprofile.vehicles.consumption import ConsumptionModel
 from eoprofile.vehicles.pattern import PatternModel
 from eoprofile.vehicles.physics import PhysicsModel
-from eoprofile.vehicles.text import read_text
 
 FORMAT = 1
 KINDS = {"pattern": PatternModel, "physics": PhysicsModel, "consumption": ConsumptionModel}
