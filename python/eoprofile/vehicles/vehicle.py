@@ -15,6 +15,7 @@ from eoprofile.errors import InputError
 from eoprofile.io.atomic import replacing
 from eoprofile.io.paths import as_path
 from eoprofile.vehicles import files
+from eoprofile.vehicles.charging import Curve, checked_curve
 from eoprofile.vehicles.model import (
     GRAVITY,
     HEAVIEST_KG,
@@ -44,6 +45,8 @@ class Vehicle:
         payload_kg: Passengers and cargo, on top of `mass_kg`.
         auxiliary_kw: Heating, cooling and the like, drawn for as long as the drive takes.
         reserve_kwh: The charge that a route never goes below.
+        charging_curve: Steps of (fraction, kw): from that fraction of the capacity on, up to the
+            next, the battery takes at most that power. None if it is not known.
         description: What it is, in a line.
         source: Where its figures come from.
     """
@@ -56,6 +59,7 @@ class Vehicle:
     payload_kg: float = 0.0
     auxiliary_kw: float = 0.0
     reserve_kwh: float = 0.0
+    charging_curve: Curve | None = None
     description: str = ""
     source: str = ""
 
@@ -79,6 +83,9 @@ class Vehicle:
                 f"reserve_kwh is {self.reserve_kwh:g}; "
                 f"it must be below capacity_kwh, which is {self.capacity_kwh:g}"
             )
+        if self.charging_curve is not None:
+            curve = checked_curve("charging_curve", self.charging_curve)
+            object.__setattr__(self, "charging_curve", curve)
         self._settle_mass()
 
     def _settle_mass(self) -> None:
