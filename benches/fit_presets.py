@@ -10,8 +10,10 @@ import argparse
 import csv
 import dataclasses
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from scipy.optimize import brentq
 
 import eoprofile as eo
 from eoprofile._types import Floats
+from eoprofile.vehicles.charging import Curve
 from eoprofile.vehicles.cycles import as_cycle, wltc_phases
 from eoprofile.vehicles.simulation import KM_PER_MILE, Simulation, road_load
 from eoprofile.vehicles.vehicle import PRESETS
@@ -30,10 +33,57 @@ CHARGING_EFFICIENCY = 0.88
 CYCLE_OF_PROCEDURE = {"Charge Depleting UDDS": "udds", "Charge Depleting Highway": "hwfet"}
 # The WLTC's fastest phase stands for 106 km/h, too slow for a motorway.
 MOTORWAY = np.full(2, 130.0)
+# Where the steps of a charging curve start. They narrow as the power falls off.
+STEP_STARTS = (0.0, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95)
 
 EPA = "Test weight and road load: US EPA, 2022 test car list."
-OPEN_EV_DATA = "Capacity: Open EV Data (https://github.com/KilowattApp/open-ev-data)."
+OPEN_EV_DATA = "Open EV Data (https://github.com/KilowattApp/open-ev-data)"
 OUR_FIT = "Coefficients: eoprofile's own fit."
+
+
+@dataclass(frozen=True)
+class Battery:
+    """A battery as its source has it.
+
+    Attributes:
+        points: Pairs of (fraction, kW), between which the charging power runs straight.
+        origin: Of the points: "listed" for the car, the source's "default", or "assumed" by us.
+    """
+
+    capacity_kwh: float
+    points: Sequence[tuple[float, float]]
+    origin: str
+    credit: str
+
+    def hours(self, start: float, end: float) -> float:
+        """The time to charge from one fraction to another."""
+        fractions, kws = zip(*self.points, strict=True)
+        cuts = [start, *(f for f in fractions if start < f < end), end]
+        hours = 0.0
+        for low, high in pairwise(cuts):
+            a, b = np.interp([low, high], fractions, kws).tolist()
+            # Along a straight line, the power that takes as long is the ends' logarithmic mean.
+            kw = a if math.isclose(a, b) else (b - a) / math.log(b / a)
+            hours += (high - low) * self.capacity_kwh / kw
+        return hours
+
+    def steps(self) -> Curve:
+        """The steps that each take as long as the points do, to four digits."""
+        return tuple(
+            (start, float(f"{(end - start) * self.capacity_kwh / self.hours(start, end):.4g}"))
+            for start, end in pairwise((*STEP_STARTS, 1.0))
+        )
+
+
+# Open EV Data lacks this car. The points are its commonest default curve, for a peak of 210 kW.
+RIVIAN = Battery(
+    135,
+    [(0, 210), (0.2, 210), (0.4, 168), (0.6, 126), (0.8, 84), (1, 11)],
+    "assumed",
+    "Capacity: nominal, not usable; Autoblog, 6 September 2021. Charging curve: assumed; "
+    f"a default shape of {OPEN_EV_DATA}, which lacks this car, for the peak of 210 kW that "
+    "InsideEVs reports.",
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +93,7 @@ class Car:
     name: str
     description: str
     epa_id: str  # The test vehicle and its configuration.
-    battery: str | tuple[float, str]  # An entry of Open EV Data, or kWh and their source.
+    battery: str | Battery  # An entry of Open EV Data, or the figures themselves.
 
 
 CARS = [
@@ -67,12 +117,7 @@ CARS = [
     Car(
         "nissan-leaf-plus", "Nissan Leaf SV/SL Plus, 62 kWh pack", "KWC511/0", "Nissan Leaf e+ 2022"
     ),
-    Car(
-        "rivian-r1t",
-        "Rivian R1T pickup, Large pack",
-        "Cinnamon/2",
-        (135, "Capacity: nominal, not usable; Autoblog, 6 September 2021."),
-    ),
+    Car("rivian-r1t", "Rivian R1T pickup, Large pack", "Cinnamon/2", RIVIAN),
     Car("tesla-model-3", "Tesla Model 3 RWD", "3R022-043763/0", "Tesla Model 3 RWD 2021"),
     Car(
         "tesla-model-y",
@@ -131,11 +176,22 @@ def read_measurements(data: Path) -> list[Measurement]:
     return measurements
 
 
-def read_capacities(data: Path) -> dict[str, float]:
-    """Usable kWh by brand, model, variant and year."""
-    entries = json.loads((data / "vehicles/open-ev-data.json").read_bytes())["data"]
-    label = "{brand} {model} {variant} {release_year}"
-    return {" ".join(label.format(**e).split()): e["usable_battery_size"] for e in entries}
+def read_batteries(data: Path) -> dict[str, Battery]:
+    """The batteries that take direct current, by brand, model, variant and year."""
+    batteries = {}
+    for entry in json.loads((data / "vehicles/open-ev-data.json").read_bytes())["data"]:
+        if not (dc := entry.get("dc_charger")):
+            continue
+        label = " ".join("{brand} {model} {variant} {release_year}".format(**entry).split())
+        default = dc.get("is_default_charging_curve")
+        caveat = "; the curve is a default of theirs, not this car's own" if default else ""
+        batteries[label] = Battery(
+            entry["usable_battery_size"],
+            [(point["percentage"] / 100, point["power"]) for point in dc["charging_curve"]],
+            "default" if default else "listed",
+            f"Capacity and charging curve: {OPEN_EV_DATA}{caveat}.",
+        )
+    return batteries
 
 
 def calibrate(tests: Sequence[Measurement]) -> Simulation:
@@ -157,6 +213,7 @@ class Preset:
     car: Simulation
     tests: list[Measurement]
     cycles: list[Floats]
+    battery: Battery
 
     def worst_error(self, cycle_name: str, car: Simulation) -> float:
         """The largest error among the tests on one cycle."""
@@ -177,22 +234,22 @@ class Preset:
 def fit_presets(data: Path) -> list[Preset]:
     """All presets, fitted afresh."""
     measurements = read_measurements(data)
-    capacities = read_capacities(data)
+    batteries = read_batteries(data)
     cycles = [*wltc_phases(data / "drive-cycles/wltc_3b.csv"), MOTORWAY]
     presets = []
     for entry in CARS:
         tests = [test for test in measurements if test.epa_id == entry.epa_id]
         car = calibrate(tests)
-        battery = entry.battery
-        kwh, credit = (capacities[battery], OPEN_EV_DATA) if isinstance(battery, str) else battery
+        battery = batteries[entry.battery] if isinstance(entry.battery, str) else entry.battery
         vehicle = eo.Vehicle(
             eo.PatternModel.fit(cycles, **dataclasses.asdict(car)),
-            capacity_kwh=kwh,
+            capacity_kwh=battery.capacity_kwh,
+            charging_curve=battery.steps(),
             name=entry.name,
             description=f"2022 {entry.description}",
-            source=f"{EPA} {credit} {OUR_FIT}",
+            source=f"{EPA} {battery.credit} {OUR_FIT}",
         )
-        presets.append(Preset(vehicle, car, tests, cycles))
+        presets.append(Preset(vehicle, car, tests, cycles, battery))
     return presets
 
 
@@ -233,6 +290,19 @@ def report_presets(presets: Sequence[Preset]) -> None:
             for preset in presets
         ),
     )
+
+
+def report_curves(presets: Sequence[Preset]) -> None:
+    """Prints the time from 10% to 80% by each preset's steps, and by the points they came from."""
+    rows = []
+    for preset in presets:
+        vehicle, battery = preset.vehicle, preset.battery
+        starts, kw = np.array(vehicle.charging_curve).T
+        shares = np.diff(np.clip([*starts, 1], 0.1, 0.8))
+        hours = (vehicle.capacity_kwh * (shares / kw).sum(), battery.hours(0.1, 0.8))
+        minutes = (f"{60 * time:.1f}" for time in hours)
+        rows.append([f"`{vehicle.name}`", battery.origin, f"{kw.max():.0f}", *minutes])
+    print_table(["preset", "curve", "highest step, kW", "10–80%, minutes", "by the source"], rows)
 
 
 def report_list(measurements: Sequence[Measurement]) -> None:
@@ -281,6 +351,7 @@ def main() -> None:
         for preset in presets:
             preset.vehicle.save(PRESETS / f"{preset.vehicle.name}.toml")
     report_presets(presets)
+    report_curves(presets)
     report_list(read_measurements(arguments.data))
     report_model(presets)
 

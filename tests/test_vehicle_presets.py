@@ -1,5 +1,6 @@
 """The presets, and the simulation behind them against EPA's measurements."""
 
+import json
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -38,6 +39,41 @@ def test_a_preset_is_plausible_on_real_roads(name):
     assert (np.diff(wh_per_km) > 0).all()
     assert 70 < wh_per_km[0] < 160
     assert 160 < wh_per_km[-1] < 360
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_preset_has_a_charging_curve_and_credits_it(name):
+    car = eo.Vehicle.preset(name)
+    assert 5 <= len(car.charging_curve) <= 7
+    assert "Open EV Data (https://github.com/KilowattApp/open-ev-data)" in car.source
+
+
+@pytest.fixture(scope="module")
+def open_ev_data(data):
+    entries = json.loads((data / "vehicles/open-ev-data.json").read_bytes())["data"]
+    keys = ("brand", "model", "variant", "release_year")
+    return {" ".join(" ".join(str(e[key]) for key in keys).split()): e for e in entries}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_preset_charges_as_fast_as_its_source_says(script, open_ev_data, name):
+    car = eo.Vehicle.preset(name)
+    battery = next(entry.battery for entry in script.CARS if entry.name == name)
+    if isinstance(battery, str):
+        dc = open_ev_data[battery]["dc_charger"]
+        points = [(point["percentage"] / 100, point["power"]) for point in dc["charging_curve"]]
+        assert ("default" in car.source) == dc["is_default_charging_curve"]
+    else:
+        points = battery.points
+        assert "assumed" in car.source
+        assert not any(car.description.split()[1] in label for label in open_ev_data)
+
+    starts, kw = np.array(car.charging_curve).T
+    at = (np.arange(10_000) + 0.5) / 10_000
+    step = np.searchsorted(starts, at) - 1
+    ours, theirs = 1 / kw[step], 1 / np.interp(at, *np.array(points).T)
+    np.testing.assert_allclose(np.bincount(step, ours), np.bincount(step, theirs), rtol=1e-3)
+    assert ours[1000:8000].sum() == pytest.approx(theirs[1000:8000].sum(), rel=0.02)
 
 
 def test_options_override_a_preset():
@@ -95,6 +131,7 @@ def test_the_heaviest_vehicle_in_the_list_is_a_preset(script, data):
 
 def test_the_manual_holds_the_figures_that_the_script_prints(script, data, fresh, capsys):
     script.report_presets(list(fresh.values()))
+    script.report_curves(list(fresh.values()))
     script.report_list(script.read_measurements(data))
     script.report_model(list(fresh.values()))
     manual = (ROOT / "docs/vehicles.md").read_text(encoding="utf-8")
