@@ -10,6 +10,7 @@ from eoprofile.charger import Charger
 from eoprofile.elevation.download import Download
 from eoprofile.errors import Error, InputError, InsufficientChargeError, NoRouteError
 from eoprofile.example import example_network
+from eoprofile.io.chargers import read_chargers
 from eoprofile.io.csv_tables import read_csv
 from eoprofile.io.dimacs import read_dimacs
 from eoprofile.io.osm import read_osm
@@ -44,6 +45,7 @@ __all__ = [
     "Vehicle",
     "__version__",
     "example_network",
+    "read_chargers",
     "read_csv",
     "read_dimacs",
     "read_osm",
