@@ -99,7 +99,7 @@ def test_info_json(run):
         "elevation_m": {"min": 0, "max": 500},
         "speed_kmh": {"min": 50, "max": 50},
         "grade_percent": {"median": 0, "p90": 8, "p99": 8, "max": 8},
-        "chargers": {"count": 0, "power_kw": None},
+        "chargers": {"count": 0, "unknown_power_count": 0, "power_kw": None},
         "report": {},
     }
 

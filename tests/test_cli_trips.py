@@ -72,6 +72,9 @@ def test_route_json_is_the_apis_answer(run, charge, algorithm):
         "ascent_m": 400,
         "descent_m": 400,
         "max_elevation_m": 500,
+        "roads": [
+            {"name": "", "distance_m": 10_000, "duration_s": 720, "energy_kwh": expected.energy_kwh}
+        ],
         "nodes": [0, 1, 2],
     }
 

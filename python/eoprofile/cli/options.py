@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from eoprofile import _checks
+from eoprofile._places import DEFAULT_MAX_SNAP_M
 from eoprofile._progress import progress_bar
 from eoprofile._types import Place
 from eoprofile.errors import InputError
@@ -19,9 +21,15 @@ DEFAULT_VEHICLE = "nissan-leaf"
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A saved network, or 'example'.")
 ]
-Origin = Annotated[str, typer.Option("--from", metavar="PLACE", help="The origin: a node id.")]
+Origin = Annotated[
+    str, typer.Option("--from", metavar="PLACE", help="The origin: lat,lon or a node id.")
+]
 Destination = Annotated[
-    str, typer.Option("--to", metavar="PLACE", help="The destination: a node id.")
+    str, typer.Option("--to", metavar="PLACE", help="The destination: lat,lon or a node id.")
+]
+MaxSnap = Annotated[
+    float,
+    typer.Option("--max-snap", metavar="METRES", help="How far from a road a position may lie."),
 ]
 Charge = Annotated[
     str, typer.Option("--charge", metavar="AMOUNT", help="The starting charge: 60% or 12kWh.")
@@ -55,13 +63,18 @@ _FLAGS = {
     "capacity_kwh": "--capacity",
     "charge_kwh": "--charge",
     "destination": "--to",
+    "encoding": "--encoding",
+    "max_snap_m": "--max-snap",
     "missing_elevation": "--missing-elevation",
     "origin": "--from",
     "payload_kg": "--payload",
     "reserve_kwh": "--reserve",
     "speed_kmh": "--speed",
 }
+_LONGEST_POSITION = 100
 _AMOUNT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|kwh)?\s*", re.IGNORECASE)
+_DEGREES = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)°? ?"
+_POSITION = re.compile(rf"{_DEGREES}([ns]?) ?[, ] ?{_DEGREES}([ew]?)")
 
 
 def open_network(name: str) -> Network:
@@ -93,17 +106,39 @@ def open_vehicle(
     return vehicle.replace(reserve_kwh=_amount_kwh("--reserve", reserve, vehicle.capacity_kwh))
 
 
-def make_router(network: Network, vehicle: Vehicle) -> Router:
+def make_router(
+    network: Network, vehicle: Vehicle, max_snap_m: float = DEFAULT_MAX_SNAP_M
+) -> Router:
     """A router, with a sign of life while a large network gets its energies."""
     with progress_bar("Computing energies", None, show=True):
-        return Router(network, vehicle)
+        return Router(network, vehicle, max_snap_m=max_snap_m)
 
 
-def parse_place(text: str, network: Network) -> Place:
+def parse_place(flag: str, text: str, network: Network) -> Place:
     """The place that --from or --to names. The router judges whether it exists."""
     if network.node_ids.dtype.kind == "i" and re.fullmatch(r"\s*[+-]?\d{1,19}\s*", text):
         return int(text)
+    # A text id may look like anything, a position too.
+    if network.node_ids.dtype.kind == "U" and text in network.node_ids:
+        return text
+    plain = " ".join(text.lower().replace("−", "-").strip("()[] ").split())
+    if ";" in plain:  # It goes with decimal commas.
+        plain = plain.replace(",", ".").replace(";", ",")
+    if len(plain) <= _LONGEST_POSITION and (match := _POSITION.fullmatch(plain)):
+        lat, north, lon, east = match.groups()
+        if not (north and lat[0] == "-") and not (east and lon[0] == "-"):
+            return _degrees(flag, lat, north == "s"), _degrees(flag, lon, east == "w")
+    if re.match(r"[+-]?\d*[.,°]", plain):
+        raise InputError(
+            f"{flag} is {text[:60]!r}; write a position as lat,lon in degrees with decimal "
+            "points, such as 42.507,1.521"
+        )
     return text
+
+
+def parse_trip(origin: str, destination: str, network: Network) -> tuple[Place, Place]:
+    """The places of --from and --to."""
+    return parse_place("--from", origin, network), parse_place("--to", destination, network)
 
 
 def parse_charge(text: str, vehicle: Vehicle) -> float:
@@ -117,10 +152,17 @@ def parse_charge(text: str, vehicle: Vehicle) -> float:
 
 def with_flags(message: str) -> str:
     """An error about an argument of the API, reworded to name the option that gave it."""
-    if message.partition(" is ")[0] not in _FLAGS:
+    # Some messages give both names.
+    message = re.sub(r"\b\w+ \((--[a-z-]+)\)", r"\1", message)
+    if re.split(r" is | \(latitude ", message)[0] not in _FLAGS:
         return message
+    message = message.replace("a (lat, lon) pair", "lat,lon").replace("as (lat, lon)", "as lat,lon")
     # A name inside quotes is the user's own text.
     return re.sub(r"'[^']*'|\w+", lambda word: _FLAGS.get(word[0], word[0]), message)
+
+
+def _degrees(flag: str, text: str, negative: bool) -> float:
+    return _checks.number(flag, float(text)) * (-1 if negative else 1)
 
 
 def _amount_kwh(flag: str, text: str, capacity_kwh: float) -> float:

@@ -7,7 +7,9 @@ import numpy as np
 from eoprofile._types import Place
 from eoprofile.errors import InsufficientChargeError, NoRouteError
 from eoprofile.network import Network
+from eoprofile.results.profile import Profile
 from eoprofile.results.route import Route, Stats
+from eoprofile.router import Router
 from eoprofile.vehicles import Vehicle
 
 Document: TypeAlias = dict[str, Any]
@@ -36,25 +38,32 @@ def vehicle(vehicle: Vehicle) -> Document:
 
 
 def trip(
-    roads: Network,
-    car: Vehicle,
-    origin: Place,
-    destination: Place,
-    failure: NoRouteError | None = None,
+    router: Router, places: tuple[Place, Place], answer: Profile | Route | NoRouteError
 ) -> Document:
-    """What was asked, and whether it can be done."""
+    """What was asked, how far from there the trip starts and ends, and whether it can be done."""
+    if isinstance(answer, NoRouteError):
+        failure, snap_m = _failure(answer), [router.snap(place).distance_m for place in places]
+    else:
+        failure, snap_m = None, [answer.origin_snap_m, answer.destination_snap_m]
     return {
-        "network": network(roads),
-        "vehicle": vehicle(car),
-        "origin": origin,
-        "destination": destination,
+        "network": router.network and network(router.network),
+        "vehicle": router.vehicle and vehicle(router.vehicle),
+        "origin": place(places[0]),
+        "destination": place(places[1]),
+        "origin_snap_m": round(snap_m[0], 3),
+        "destination_snap_m": round(snap_m[1], 3),
         "feasible": failure is None,
-        "failure": None if failure is None else _failure(failure),
+        "failure": failure,
     }
 
 
+def place(place: Place) -> object:
+    """A node's id as it is, or a position with its two parts named."""
+    return {"lat": place[0], "lon": place[1]} if isinstance(place, tuple) else place
+
+
 def route(route: Route) -> Document:
-    """A route's figures and its nodes."""
+    """A route's figures, its roads and its nodes."""
     trace = route.trace
     rise_m = np.diff(trace.elevation_m)
     return {
@@ -67,6 +76,15 @@ def route(route: Route) -> Document:
         "ascent_m": round(float(rise_m[rise_m > 0].sum()), 3),
         "descent_m": round(float(abs(rise_m[rise_m < 0].sum())), 3),
         "max_elevation_m": round(float(trace.elevation_m.max()), 3),
+        "roads": [
+            {
+                "name": road.name,
+                "distance_m": round(road.distance_m, 3),
+                "duration_s": round(road.duration_s, 3),
+                "energy_kwh": road.energy_kwh,
+            }
+            for road in route.roads
+        ],
         "nodes": route.nodes.tolist(),
     }
 

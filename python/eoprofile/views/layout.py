@@ -73,9 +73,15 @@ def setting(document: Document) -> list[tuple[str, str]]:
     ]
 
 
-def trip(document: Document) -> tuple[str, str]:
-    """The fact about a document's origin and destination."""
-    return "Trip", f"from node {document['origin']} to node {document['destination']}"
+def trip(document: Document) -> Iterator[tuple[str, str]]:
+    """The facts about a document's origin and destination."""
+    for label, key in (("From", "origin"), ("To", "destination")):
+        place, snap_m = document[key], document[f"{key}_snap_m"]
+        if isinstance(place, dict):
+            position = f"{place['lat']:z.9g},{place['lon']:z.9g}"
+            yield label, f"{position}, {snap_m:,.0f} m from the road"
+        else:
+            yield label, f"node {place}"
 
 
 def search(stats: Document) -> tuple[str, str]:

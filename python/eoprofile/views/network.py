@@ -26,13 +26,17 @@ def document(network: Network) -> Document:
     return {
         "network": documents.network(network),
         "segment_count": len(roads.length_m),
-        "arc_length_m": round(float(roads.length_m.sum()), 3),
+        "arc_length_m": round(_length_m(roads), 3),
         "lat": lat,
         "lon": lon,
         "elevation_m": _span(roads.elevation_m, roads.shape_elevation_m),
         "speed_kmh": _span(roads.speed_kmh),
         "grade_percent": _grades(roads),
-        "chargers": {"count": len(network.chargers), "power_kw": _span(np.array(powers))},
+        "chargers": {
+            "count": len(network.chargers),
+            "unknown_power_count": len(network.chargers) - len(powers),
+            "power_kw": _span(np.array(powers)),
+        },
         "report": network.report,
     }
 
@@ -49,19 +53,27 @@ def _span(*columns: Floats) -> Document | None:
     return {"min": min(ends), "max": max(ends)} if ends else None
 
 
+def _length_m(roads: Roads) -> float:
+    """Leaves out the arcs from copies of junctions, which repeat others."""
+    if not len(roads.copy_of):
+        return float(roads.length_m.sum())
+    return float(roads.arc_length_m()[roads.tail < len(roads.node_ids)].sum())
+
+
 def _grades(roads: Roads) -> Document | None:
     """Percentiles, by length, of the steepness up or down; None if no road has a length."""
     last_bin = _STEEPEST_BIN_PERCENT * _BINS_PER_PERCENT
     metres, steepest = np.zeros(last_bin + 1), 0.0
     for first in range(0, len(roads.tail), _ARCS_PER_STEP):
         last = min(first + _ARCS_PER_STEP, len(roads.tail))
-        segments, arcs = roads.segments_of(np.arange(first, last))
+        originals = np.flatnonzero(roads.tail[first:last] < len(roads.node_ids))
+        segments, arcs = roads.segments_of(first + originals)
         start, end = roads.ends("elevation_m", segments, arcs)
         length_m = roads.length_m[segments]
         percent = 100 * abs(end - start) / np.where(length_m > 0, length_m, math.inf)
         bins = np.minimum(percent * _BINS_PER_PERCENT, last_bin).round().astype(np.int64)
         metres += np.bincount(bins, length_m, len(metres))
-        steepest = max(steepest, float(percent.max()))
+        steepest = max(steepest, float(percent.max(initial=0)))
     if not metres.any():
         return None
     below = np.cumsum(metres)
@@ -93,11 +105,20 @@ def _facts(document: Document) -> Iterator[tuple[str, str]]:
         yield "Grades", words.format(**grades)
     if document["speed_kmh"]:
         yield "Speeds", f"{_range(document['speed_kmh'])} km/h"
-    powers = f", of {_range(chargers['power_kw'], 'g')} kW" if chargers["power_kw"] else ""
-    yield "Chargers", f"{chargers['count']:,}{powers}" if chargers["count"] else "none"
+    yield "Chargers", _chargers(chargers)
     lines = [f"{key.replace('_', ' ')}: {number:,}" for key, number in document["report"].items()]
     for position, line in enumerate(lines or ["nothing was dropped or repaired"]):
         yield "" if position else "Report", line
+
+
+def _chargers(chargers: Document) -> str:
+    count, unknown = chargers["count"], chargers["unknown_power_count"]
+    if count == unknown:
+        return f"{count:,}, of unknown power" if count else "none"
+    known = f"of {_range(chargers['power_kw'], 'g')} kW"
+    if not unknown:
+        return f"{count:,}, {known}"
+    return f"{count:,}: {count - unknown:,} {known}, {unknown:,} of unknown power"
 
 
 def _range(span: Document, form: str = ",.0f") -> str:

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from eoprofile.results.profile import Profile
 from eoprofile.vehicles import Vehicle
-from eoprofile.views import documents, layout
+from eoprofile.views import documents, layout, roads
 from eoprofile.views.documents import Document
 
 _COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "red")
@@ -28,6 +28,10 @@ def document(profile: Profile, vehicle: Vehicle) -> Document:
         lost_kwh = charge_kwh - vehicle.capacity_kwh + label["full_kwh"]
         return round(float(max(label["net_kwh"], lost_kwh)), 6)
 
+    routes = [documents.route(piece.route) for piece in profile.pieces]
+    via = roads.via(
+        {piece.label: route["roads"] for piece, route in zip(profile.pieces, routes, strict=True)}
+    )
     return {
         "min_charge_kwh": profile.min_charge_kwh,
         "labels": labels,
@@ -38,9 +42,10 @@ def document(profile: Profile, vehicle: Vehicle) -> Document:
                 "from_energy_kwh": piece.route.energy_kwh,
                 "to_energy_kwh": energy_kwh(labels[piece.label], piece.to_kwh),
                 "label": piece.label,
-                "route": documents.route(piece.route),
+                "via": via[piece.label],
+                "route": route,
             }
-            for piece in profile.pieces
+            for piece, route in zip(profile.pieces, routes, strict=True)
         ],
         "stats": documents.stats(profile.stats),
     }
@@ -53,13 +58,15 @@ def blocks(document: Document, names: Mapping[int, str] | None = None) -> Iterat
     yield layout.facts(
         [
             *layout.setting(document),
-            layout.trip(document),
+            *layout.trip(document),
             ("Needs", f"at least {layout.rounded_up(least, 3)} kWh ({share}%) at the start"),
             layout.search(document["stats"]),
         ]
     )
     marks = _marks(document["pieces"])
     yield _table(document["pieces"], marks, names or {})
+    if any(piece["via"] for piece in document["pieces"]):
+        yield _via(document["pieces"], marks)
     yield _bar(document["pieces"], marks, capacity)
     yield from layout.credit(document["network"])
 
@@ -99,6 +106,15 @@ def _table(pieces: list[Document], marks: Mapping[int, Text], names: Mapping[int
             f"{route['max_elevation_m']:z,.0f}",
         )
     return table
+
+
+def _via(pieces: list[Document], marks: Mapping[int, Text]) -> Table:
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, names in {piece["label"]: piece["via"] for piece in pieces}.items():
+        layout.add_row(grid, marks[label], f"via {', '.join(names) or 'roads without a name'}")
+    return grid
 
 
 def _bar(pieces: list[Document], marks: Mapping[int, Text], capacity_kwh: float) -> Text:

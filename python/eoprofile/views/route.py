@@ -7,7 +7,7 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from eoprofile.results.route import Route, Trace
-from eoprofile.views import documents, layout
+from eoprofile.views import documents, layout, roads
 from eoprofile.views.documents import Document
 
 _STAGES = 8
@@ -23,7 +23,7 @@ def document(route: Route | None, charge_kwh: float) -> Document:
 
 
 def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
-    """The route's figures, and some points along the way."""
+    """The route's figures, some points along the way, and the roads to follow."""
     route, capacity_kwh = document["route"], document["vehicle"]["capacity_kwh"]
 
     def charge(key: str) -> str:
@@ -32,7 +32,7 @@ def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
     yield layout.facts(
         [
             *layout.setting(document),
-            layout.trip(document),
+            *layout.trip(document),
             (
                 "Route",
                 f"{route['distance_m'] / 1000:,.1f} km, {layout.duration(route['duration_s'])}",
@@ -45,6 +45,8 @@ def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
         ]
     )
     yield _waypoints(trace, capacity_kwh)
+    if any(road["name"] for road in route["roads"]):
+        yield roads.table(route["roads"])
     yield from layout.credit(document["network"])
 
 

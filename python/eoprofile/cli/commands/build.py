@@ -10,62 +10,72 @@ from typing import Annotated
 import typer
 
 from eoprofile._progress import progress_bar
-from eoprofile.cli import options, output
+from eoprofile.cli import options, output, sources
 from eoprofile.elevation.terrain import Terrain
 from eoprofile.errors import InputError
 from eoprofile.io.atomic import check_writable
-from eoprofile.io.dimacs import read_dimacs
 from eoprofile.io.paths import as_path
 from eoprofile.views import network as view
 
 
 def build(
     roads: Annotated[
-        str, typer.Argument(metavar="ROADS", help="A DIMACS .gr file, plain or compressed.")
-    ],
-    elevation: Annotated[
-        list[str],
-        typer.Option(
-            metavar="WHERE", help="An SRTM tile, a folder of tiles, or 'flat'. May be repeated."
+        str,
+        typer.Argument(
+            metavar="ROADS",
+            help="An OpenStreetMap extract (.osm.pbf, .osm), a CSV table of edges, or a DIMACS "
+            ".gr file.",
         ),
     ],
     target: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="Where to save the network.")
     ],
+    elevation: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WHERE",
+            help="An SRTM tile, a GeoTIFF, a folder of those, 'download' or 'flat'. May be "
+            "repeated. Needed unless the CSV nodes have heights.",
+        ),
+    ] = None,
+    elevation_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Where 'download' fetches its tiles.")
+    ] = None,
+    elevation_cache: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Where 'download' keeps its tiles.")
+    ] = None,
+    missing_elevation: Annotated[
+        str,
+        typer.Option(metavar="error|drop|fill", help="What to do with roads that lack a height."),
+    ] = "error",
+    nodes: Annotated[
+        str | None, typer.Option(metavar="FILE", help="CSV: the table of nodes.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="CSV: the code page, such as cp1250.")
+    ] = None,
     coordinates: Annotated[
-        str | None, typer.Option(metavar="FILE", help="The DIMACS .co file that goes with ROADS.")
+        str | None, typer.Option(metavar="FILE", help="DIMACS: the .co file.")
     ] = None,
     times: Annotated[
-        str | None, typer.Option(metavar="FILE", help="A DIMACS .gr file of travel times.")
+        str | None, typer.Option(metavar="FILE", help="DIMACS: a .gr file of travel times.")
     ] = None,
     speed: Annotated[
         float | None,
         typer.Option(
             metavar="KMH",
-            help="The speed of all roads (50) or, with --times, of the fastest (110).",
+            help="DIMACS: the speed of all roads (50) or, with --times, of the fastest (110).",
         ),
     ] = None,
-    missing_elevation: Annotated[
-        str,
-        typer.Option(metavar="error|drop|fill", help="What to do with nodes that no tile covers."),
-    ] = "error",
     as_json: options.Json = False,
 ) -> None:
     """Make a saved network from roads and elevation."""
-    if coordinates is None:
-        raise InputError("a DIMACS graph needs its .co file; give it with --coordinates")
+    source = sources.Source(as_path("ROADS", roads), nodes, encoding, coordinates, times, speed)
+    read = source.reader(sources.elevation(elevation or [], elevation_url, elevation_cache))
     path = as_path("--output", target)
     check_writable(path)
-    _protect_inputs(path, filter(None, [roads, coordinates, times]))
-    network = read_dimacs(
-        roads,
-        coordinates,
-        elevation=elevation,
-        times=times,
-        speed_kmh=speed,
-        missing_elevation=missing_elevation,
-        progress=True,
-    )
+    _protect_inputs(path, filter(None, [roads, nodes, coordinates, times, *(elevation or [])]))
+    network = read(missing_elevation=missing_elevation, progress=True)
     with progress_bar("Saving", None, show=True):
         network.save(path)
     # With -o /dev/stdout, a summary would become part of the file.
@@ -90,7 +100,8 @@ def _holds_elevation(path: Path) -> bool:
     try:
         Terrain(path)
     except InputError:
-        return False
+        # Without rasterio, a GeoTIFF can be told only by its name.
+        return path.suffix.lower() in (".tif", ".tiff")
     return True
 
 

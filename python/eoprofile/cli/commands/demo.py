@@ -18,8 +18,9 @@ def demo(as_json: options.Json = False) -> None:
     """See a trip whose best route changes with the charge."""
     network, vehicle = example_network(), options.open_vehicle(options.DEFAULT_VEHICLE)
     trip = plan.NODES[_ORIGIN], plan.NODES[_DESTINATION]
-    found = Router(network, vehicle).profile(*trip)
-    document = documents.trip(network, vehicle, *trip) | view.document(found, vehicle)
+    router = Router(network, vehicle)
+    found = router.profile(*trip)
+    document = documents.trip(router, trip, found) | view.document(found, vehicle)
     output.show(document, _blocks(document), as_json=as_json)
 
 
