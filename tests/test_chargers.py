@@ -126,6 +126,8 @@ def test_only_known_words_leave_a_station_out(read):
     rows = ["Operational,public", "Partly open,not known", "Planned,", ",Private", "n/a,customers"]
     chargers = read("lat,lon,status,access\n" + "".join(f"{i},0,{r}\n" for i, r in enumerate(rows)))
     assert [charger.place[0] for charger in chargers] == [0, 1, 4]
+    fuels = read("lat,lon,fuel type\n0,0,Hydrogen\n1,0,Strom\n2,0,Petrol and electric\n3,0,LPG\n")
+    assert [charger.place[0] for charger in fuels] == [1, 2]
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,10 @@ _NOT_OPEN = re.compile(
     r"|(temporarily )?unavailable)\b"
 )
 _NOT_PUBLIC = re.compile(r"no$|private\b|.*\b(government|fleet customers) only")
-_ELECTRIC = re.compile(r"$|elec|ev$")
+_NOT_ELECTRIC = re.compile(
+    r"(bd|cng|e85|hy|lng|lpg|rd|(bio|renewable )?diesel|ethanol|gasoline|hydrogen|petrol|propane"
+    r"|(compressed |liquefied )?natural gas)\b(?!.*elec)"
+)
 _WITH_UNIT = re.compile(r"(.*[\d\s])(k?w)", re.IGNORECASE)
 _KW_PER_UNIT = {"kw": 1.0, "w": 0.001}
 # A larger figure is in watts, or the sum over a station's ports.
@@ -130,7 +133,7 @@ class _Collector:
             "" if numerals.is_nothing(fields[key]) else " ".join(fields[key].lower().split())
             for key in ("fuel", "status", "access", "groups")
         )
-        if not _ELECTRIC.match(fuel):
+        if _NOT_ELECTRIC.match(fuel):
             reason = "not_electric"
         elif _NOT_OPEN.match(status) or _NOT_OPEN.match(groups):
             reason = "not_open"
