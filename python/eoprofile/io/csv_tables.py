@@ -1,6 +1,7 @@
 """Road networks from a table of nodes and a table of edges."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -209,7 +210,7 @@ def _words(table: Table, rows: Rows, key: str, report: Counter[str]) -> list[str
                 rows.fail(
                     row,
                     f"the {key} {text[:40]!r} is in neither UTF-8 nor Windows-1252; save the file "
-                    "as UTF-8, or give its encoding (--encoding), such as cp1250 or cp1251",
+                    "as UTF-8, or set encoding (--encoding) to its code page, such as cp1250 or cp1251",
                 )
     return texts
 
@@ -219,13 +220,20 @@ def _ends(rows: Rows, key: str, nodes: _Nodes) -> Ints:
     found = np.fromiter(map(nodes.position.get, texts, repeat(-1)), np.int64, len(texts))
     for row in np.flatnonzero(found < 0).tolist():
         text = texts[row]
-        # A column of ids that has passed through floats has 7.0 for 7; these are still exact.
-        if re.fullmatch(r"-?\d{1,15}[.,]0", text):
-            found[row] = nodes.position.get(text[:-2], -1)
+        found[row] = max(nodes.position.get(other, -1) for other in _spellings(text))
         if found[row] < 0:
             unknown = f"{key} is node {text!r}, which {nodes.path} does not have"
             rows.fail(row, _id_fault(text).replace("the id", f"the id in {key!r}") or unknown)
     return found
+
+
+def _spellings(text: str) -> list[str]:
+    """How else the table of nodes may write an id."""
+    # A column of ids that has passed through floats has 7.0 for 7; these are still exact.
+    if re.fullmatch(r"-?\d{1,15}[.,]0", text):
+        return [text[:-2]]
+    # macOS stores a letter and its accent apart.
+    return [unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)]
 
 
 def _directions(rows: Rows) -> Ints:

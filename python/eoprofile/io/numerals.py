@@ -20,6 +20,8 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _LONGEST = 400
+# The typographic minus, and the full-width signs of East Asian keyboards.
+_TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _NOTHING = frozenset(["", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "\\n"])
 
 
@@ -74,7 +76,7 @@ def _float(cell: str) -> float:
 
 def _number(cell: str, marks: Collection[str], most: float) -> float:
     # An apostrophe is how a spreadsheet marks a number as text.
-    text = cell[:_LONGEST].removeprefix("'").removesuffix("°").replace("−", "-")
+    text = cell[:_LONGEST].removeprefix("'").removesuffix("°").translate(_TO_ASCII)
     if len(cell) <= _LONGEST:
         if either := _EITHER.fullmatch(text):
             mark = either[1]

@@ -211,11 +211,12 @@ class Rows:
         shown[key] |= numerals.decimal_marks(cells)
         if shown[key]:
             return shown[key]
-        if not any(shown.values()) and not "".join(cells).isdigit():
+        text = "".join(cells)
+        if not any(shown.values()) and ("." in text or "," in text):
             for other in shown:
                 shown[other] |= numerals.decimal_marks(list(filter(_numeric, self.texts(other))))
-        # Semicolons come with decimal commas, but not always.
-        usual = set() if self._table.header.delimiter == ";" else {"."}
+        # A point is the usual mark, unless semicolons or a comma put that in doubt.
+        usual = set() if self._table.header.delimiter == ";" or "," in text else {"."}
         return set().union(*shown.values()) or usual
 
 

@@ -28,8 +28,10 @@ _WINDOWS_1252 = "".join(
     bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
 )
 # What other code pages look like when read as Windows-1252: long runs of accented letters,
-# control characters, or signs within a word.
-_GARBLED = re.compile(r"[^\0-\x7f]{4}|[\x80-\x9f]|[^\W\d][ƒ†‡ˆ‰‹›˜¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿÷][^\W\d]")
+# control characters, signs within a word, or the pairs that UTF-8 makes of a letter.
+_GARBLED = re.compile(
+    r"[^\0-\x7f]{4}|[\x80-\x9f]|[^\W\d][ƒ†‡ˆ‰‹›˜¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿÷][^\W\d]|Ã[¡-¿]"
+)
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers")
 
 
