@@ -210,7 +210,7 @@ def _words(table: Table, rows: Rows, key: str, report: Counter[str]) -> list[str
                 rows.fail(
                     row,
                     f"the {key} {text[:40]!r} is in neither UTF-8 nor Windows-1252; save the file "
-                    "as UTF-8, or set encoding (--encoding) to its code page, such as cp1250 or cp1251",
+                    "as UTF-8, or set encoding (--encoding) to its code page, such as cp1250",
                 )
     return texts
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from eoprofile._types import Floats
 
+# A smaller number has no groups, so any mark in it is the decimal one.
+LEAST_GROUPED = 1000
 _OTHER = {".": ",", ",": "."}
 # A mark is the decimal one if it has not just three digits behind it, or no group before it.
 _DECIMAL = {
@@ -51,7 +53,7 @@ def parse(cells: list[str], marks: Collection[str], most: float) -> tuple[Floats
     mark = "," if "," in text else "."
     values = np.full(len(cells), math.nan)
     simple = _OTHER[mark] not in text and "_" not in text
-    if simple and (mark not in text or set(marks) == {mark} or most < 1000):
+    if simple and (mark not in text or set(marks) == {mark} or most < LEAST_GROUPED):
         pointed = [cell.replace(",", ".") for cell in cells] if mark == "," else cells
         try:
             return np.fromiter(map(float, pointed), np.float64, len(cells)), {}

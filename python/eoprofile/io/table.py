@@ -188,7 +188,8 @@ class Rows:
             return np.full(len(self), math.nan)
         cells, factor = self.texts(key), self._table.header.factor[key]
         largest = max(-max(least, above), most) / factor
-        values, faults = numerals.parse(cells, self._decimal_marks(key, cells), largest)
+        marks = self._decimal_marks(key, cells) if largest >= numerals.LEAST_GROUPED else set()
+        values, faults = numerals.parse(cells, marks, largest)
         with np.errstate(over="ignore"):
             values *= factor
         good = np.isfinite(values) & (values >= least) & (values > above) & (values <= most)
