@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,9 @@ from eoprofile._atlas import Atlas
 from eoprofile._roads import DEFAULT_SPEED_KMH, TOP_SPEED_KMH, Roads, one_segment_each
 from eoprofile._types import Floats, PathLike
 from eoprofile.charger import Charger
+
+if TYPE_CHECKING:
+    from eoprofile.elevation.terrain import ElevationSource
 
 
 class Network:
@@ -82,6 +85,29 @@ class Network:
                 length_m=length_m,
             )
         )
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        elevation: "ElevationSource | None" = None,
+        missing_elevation: str = "error",
+    ) -> "Network":
+        """Builds a network from a NetworkX graph with the attributes that OSMnx gives it.
+
+        Args:
+            graph: Nodes need `x` and `y` in degrees, and may have `elevation`. Edges may have
+                `length`, `geometry`, `speed_kph`, `maxspeed`, `highway`, `name`, `osmid`,
+                `tunnel` and `bridge`. An undirected edge gives an arc each way.
+            elevation: For the nodes without a height: an SRTM tile or a GeoTIFF, a folder, a
+                list of those, "download" or "flat".
+            missing_elevation: What to do with roads that still lack a height: raise an "error",
+                "drop" them, or "fill" in the height of the nearest point that has one.
+        """
+        from eoprofile.io import graphs
+
+        return graphs.from_networkx(graph, elevation, missing_elevation)
 
     @classmethod
     def load(cls, path: PathLike) -> "Network":
