@@ -1,17 +1,22 @@
-//! Times the six searches on a generated grid: `cargo bench`.
+//! Times the six searches and the index on a generated grid: `cargo bench`.
 
 mod hills;
 
 use std::hint::black_box;
+use std::sync::Arc;
 
 use criterion::{Criterion, Throughput};
 use eoprofile::ChargeAlgorithm::{AStar, Dijkstra};
-use eoprofile::Place;
 use eoprofile::ProfileAlgorithm::{Backward, Bidirectional, Forward, Parallel};
+use eoprofile::{Hierarchy, Monitor, Place, ProfileAlgorithm, dissection_order};
 
 fn main() {
     let router = hills::router(400, 85.0);
     let trips = hills::trips(&router, 20);
+    let (roads, monitor) = (router.graph().roads(), &Monitor::default());
+    let order = dissection_order(roads, monitor).unwrap();
+    let hierarchy = Hierarchy::new(roads, &order, monitor).unwrap();
+    router.build_index(Arc::new(hierarchy), monitor).unwrap();
     let full = router.graph().battery().usable();
 
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
@@ -27,7 +32,13 @@ fn main() {
             black_box(router.route(from, to, full, algorithm));
         });
     }
-    for algorithm in [Forward, Backward, Bidirectional, Parallel] {
+    for algorithm in [
+        Forward,
+        Backward,
+        Bidirectional,
+        Parallel,
+        ProfileAlgorithm::Index,
+    ] {
         time(format!("{algorithm:?}"), &|from, to| {
             black_box(router.profile(from, to, algorithm, true));
         });

@@ -42,13 +42,13 @@ impl Monitor {
     }
 }
 
-/// The envelopes' labels of many queries, in two flat arrays.
+/// The profiles of many trips, in two flat arrays. A cell has at least its envelope's labels.
 #[derive(Debug, Default)]
 pub struct ProfileTable {
     /// Where each cell's labels end.
     ends: Vec<usize>,
     labels: Vec<Profile>,
-    /// What each cell's query cost.
+    /// What each cell's query cost; empty for a matrix.
     pub stats: Vec<Stats>,
 }
 
@@ -64,13 +64,15 @@ impl ProfileTable {
         &self.labels[start..self.ends[cell]]
     }
 
-    pub(crate) fn push(&mut self, labels: &[Profile]) {
-        self.labels.extend_from_slice(labels);
+    pub(crate) fn push(&mut self, labels: impl IntoIterator<Item = Profile>) {
+        self.labels.extend(labels);
         self.ends.push(self.labels.len());
     }
 
     pub(crate) fn concat(parts: Vec<Self>) -> Self {
         let mut whole = Self::default();
+        (whole.ends).reserve_exact(parts.iter().map(|part| part.ends.len()).sum());
+        (whole.labels).reserve_exact(parts.iter().map(|part| part.labels.len()).sum());
         for part in parts {
             let before = whole.labels.len();
             whole.ends.extend(part.ends.iter().map(|end| before + end));
@@ -107,7 +109,7 @@ impl Router {
             for (origin, destination) in origins.iter().zip(destinations) {
                 let [from, to] = origin.trip_to(destination, self.graph().roads());
                 let answer = self.profile(&from.place, &to.place, algorithm, false);
-                table.push(&answer.envelope.labels);
+                table.push(answer.envelope.labels);
                 table.stats.push(answer.stats);
                 monitor.advance(1)?;
             }
@@ -118,10 +120,24 @@ impl Router {
         })?;
         Ok(ProfileTable::concat(parts))
     }
+
+    /// The profile of each origin with each destination, row by row. It needs the index.
+    pub fn matrix(
+        &self,
+        origins: &[Location],
+        destinations: &[Location],
+        threads: Option<usize>,
+        monitor: &Monitor,
+    ) -> Result<ProfileTable> {
+        let index = self.required_index()?;
+        on_threads(threads, || {
+            index.matrix(self.graph(), [origins, destinations], monitor)
+        })
+    }
 }
 
 /// Runs `work` on its own rayon pool: the global one would hang in a forked Python process.
-pub(crate) fn on_threads<T: Send>(
+pub fn on_threads<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {

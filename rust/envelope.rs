@@ -35,10 +35,12 @@ impl Envelope {
                     .min()
             };
             // Of the routes that are best here, take the one that stays best the longest.
-            let best = candidates.iter().copied().max_by_key(|&profile| {
+            let most = best_arrival(candidates, charge, capacity);
+            let tied = (candidates.iter().copied())
+                .filter(|profile| profile.arrival(charge, capacity) == most);
+            let best = tied.max_by_key(|&profile| {
                 let lasts = beaten_at(profile).unwrap_or(Energy::MAX);
-                let tie_break = Reverse((profile.net, profile.need, profile.full));
-                (profile.arrival(charge, capacity), lasts, tie_break)
+                (lasts, Reverse((profile.net, profile.need, profile.full)))
             });
             let best = best.expect("a charge comes from a candidate");
             envelope.push(charge, best, capacity);

@@ -1,6 +1,6 @@
 //! A set of profiles of which none dominates another.
 
-use crate::{Energy, Profile};
+use crate::{Energy, Envelope, Profile};
 
 /// Non-dominated profiles, each with a `T` that says which path it belongs to.
 #[derive(Clone, Debug)]
@@ -30,14 +30,32 @@ impl<T> Front<T> {
         self.entries.iter().any(|(own, _)| own.dominates(profile))
     }
 
-    /// Adds the profile unless it is dominated, and drops those that it dominates.
+    /// Adds the profile unless it is dominated, and drops those that it dominates. True if added.
     #[inline]
-    pub fn insert(&mut self, profile: Profile, path: T) {
-        if !self.dominates(profile) {
-            self.entries.retain(|(own, _)| !profile.dominates(*own));
-            self.entries.push((profile, path));
-            self.bound = self.bound.min(profile.worst());
+    pub fn insert(&mut self, profile: Profile, path: T) -> bool {
+        if self.dominates(profile) {
+            return false;
         }
+        self.entries.retain(|(own, _)| !profile.dominates(*own));
+        self.entries.push((profile, path));
+        self.bound = self.bound.min(profile.worst());
+        true
+    }
+
+    /// Drops the profiles that are best at no charge, if there are enough to make that worthwhile.
+    /// On steep roads that is most: each is beaten by one rival here and by another there.
+    #[inline]
+    pub fn thin(&mut self, capacity: Energy) {
+        if self.entries.len() > 3 {
+            let best = Envelope::new(&self.profiles(), capacity).labels;
+            self.entries.retain(|(profile, _)| best.contains(profile));
+        }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.bound = Energy::MAX;
     }
 
     pub fn entries(&self) -> &[(Profile, T)] {

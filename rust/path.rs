@@ -114,3 +114,33 @@ pub(crate) fn without_cycles(roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
     }
     simple
 }
+
+/// Makes [`without_cycles`] nearly free for the usual run of arcs, which has none.
+#[derive(Debug)]
+pub(crate) struct CycleFinder {
+    /// A bit for each node; all clear between calls.
+    visited: Vec<u64>,
+}
+
+impl CycleFinder {
+    pub fn new(node_count: usize) -> Self {
+        let visited = vec![0; node_count.div_ceil(64)];
+        Self { visited }
+    }
+
+    pub fn cut_out(&mut self, roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
+        let heads = arcs.iter().map(|&arc| roads.head(arc));
+        let nodes = heads.chain(arcs.first().map(|&arc| roads.tail(arc)));
+        let mut repeats = 0;
+        nodes.clone().for_each(|node| {
+            let (word, bit) = (&mut self.visited[node.index() / 64], 1 << (node.0 % 64));
+            repeats |= *word & bit;
+            *word |= bit;
+        });
+        nodes.for_each(|node| self.visited[node.index() / 64] = 0);
+        match repeats {
+            0 => arcs,
+            _ => without_cycles(roads, arcs),
+        }
+    }
+}

@@ -229,6 +229,10 @@ impl Roads {
         &self.adjacency[direction as usize]
     }
 
+    pub(crate) fn has_positions(&self) -> bool {
+        self.positions.is_some()
+    }
+
     /// Without coordinates, all nodes lie at Earth's centre.
     pub(crate) fn position(&self, node: Node) -> Position {
         let positions = self.positions.as_ref();

@@ -1,8 +1,10 @@
 //! Runs queries on a graph, from any number of threads at once.
 
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use crate::ids::Direction::{self, Backward, Forward};
+use crate::index::Index;
 use crate::pool::Pool;
 use crate::search::known_charge::ChargeSearch;
 use crate::search::labels::Labels;
@@ -13,7 +15,7 @@ use crate::search::{
     solutions::{Solution, Solutions},
 };
 use crate::trip::Trip;
-use crate::{Energy, Envelope, Graph, Path, Place};
+use crate::{Energy, Envelope, Error, Graph, Hierarchy, Monitor, Path, Place, Profile, Result};
 
 /// A search for every starting charge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub enum ProfileAlgorithm {
     Bidirectional,
     /// Pr-BA* on two threads.
     Parallel,
+    /// The index, or [`Self::Forward`] while the router has none.
+    Index,
 }
 
 /// A search for one starting charge.
@@ -35,6 +39,8 @@ pub enum ChargeAlgorithm {
     Dijkstra,
     /// A*.
     AStar,
+    /// The index, or [`Self::AStar`] while the router has none.
+    Index,
 }
 
 /// What a query cost.
@@ -70,6 +76,7 @@ pub struct RouteAnswer {
 #[derive(Debug)]
 pub struct Router {
     graph: Graph,
+    index: OnceLock<Index>,
     charge_searches: Pool<ChargeSearch>,
     labels: Pool<Labels>,
     boards: Pool<Board>,
@@ -81,6 +88,7 @@ impl Router {
         let node_count = graph.roads().node_count();
         Self {
             graph,
+            index: OnceLock::new(),
             charge_searches: Pool::new(node_count),
             labels: Pool::new(node_count),
             boards: Pool::new(node_count),
@@ -90,6 +98,29 @@ impl Router {
     /// The graph that it searches.
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    /// Customizes a hierarchy of this router's roads, on the current rayon pool.
+    pub fn build_index(&self, hierarchy: Arc<Hierarchy>, monitor: &Monitor) -> Result<()> {
+        if self.index.get().is_none() {
+            // Another thread may have built an equal one in the meantime.
+            let _ = self.index.set(Index::new(&self.graph, hierarchy, monitor)?);
+        }
+        Ok(())
+    }
+
+    /// Whether [`Self::build_index`] has run.
+    pub fn has_index(&self) -> bool {
+        self.index.get().is_some()
+    }
+
+    /// The memory that the index holds, if there is one.
+    pub fn index_bytes(&self) -> Option<usize> {
+        self.index.get().map(Index::bytes)
+    }
+
+    pub(crate) fn required_index(&self) -> Result<&Index> {
+        (self.index.get()).ok_or_else(|| Error::Input("this query needs the index".into()))
     }
 
     /// The route that arrives with the most, from a charge that [`crate::Battery::charge`] gave.
@@ -103,14 +134,18 @@ impl Router {
         let begin = Instant::now();
         let trip = Trip::new(&self.graph, origin, destination);
         let (heuristic, goals) = (&self.graph.heuristic, trip.goals(Forward));
-        let estimate = match algorithm {
-            ChargeAlgorithm::Dijkstra => heuristic.potential_only(goals, Forward),
-            ChargeAlgorithm::AStar => heuristic.towards(goals, Forward),
-        };
-        let (best, expansions) = if origin.leads_to(destination, self.graph.roads()) {
+        let search = |estimate| {
             (self.charge_searches).lend(|search| search.run(&self.graph, &trip, charge, estimate))
-        } else {
-            (None, 0)
+        };
+        let (best, expansions) = match (algorithm, self.index.get()) {
+            (ChargeAlgorithm::Index, Some(index)) => {
+                index.query(&self.graph, &trip, |mut found| {
+                    (found.best_from(charge), found.expansions)
+                })
+            }
+            _ if !origin.leads_to(destination, self.graph.roads()) => (None, 0),
+            (ChargeAlgorithm::Dijkstra, _) => search(heuristic.potential_only(goals, Forward)),
+            _ => search(heuristic.towards(goals, Forward)),
         };
         let seconds = begin.elapsed().as_secs_f64();
         let stats = Stats {
@@ -134,15 +169,22 @@ impl Router {
             trip: Trip::new(&self.graph, origin, destination),
             with_paths,
         };
-        let mut answer = match algorithm {
+        let index = self
+            .index
+            .get()
+            .filter(|_| algorithm == ProfileAlgorithm::Index);
+        let mut answer = match (index, algorithm) {
+            (Some(index), _) => query.indexed(index),
             _ if !origin.leads_to(destination, self.graph.roads()) => ProfileAnswer::default(),
-            ProfileAlgorithm::Forward => query.one_way(Forward),
-            ProfileAlgorithm::Backward => query.one_way(Backward),
-            ProfileAlgorithm::Bidirectional => query.both_ways(bidirectional::run),
-            ProfileAlgorithm::Parallel => query.both_ways(|forward, backward, solutions| {
-                (self.boards)
-                    .lend_two(|boards| parallel::run(forward, backward, boards, solutions));
-            }),
+            (None, ProfileAlgorithm::Forward | ProfileAlgorithm::Index) => query.one_way(Forward),
+            (None, ProfileAlgorithm::Backward) => query.one_way(Backward),
+            (None, ProfileAlgorithm::Bidirectional) => query.both_ways(bidirectional::run),
+            (None, ProfileAlgorithm::Parallel) => {
+                query.both_ways(|forward, backward, solutions| {
+                    (self.boards)
+                        .lend_two(|boards| parallel::run(forward, backward, boards, solutions));
+                })
+            }
         };
         answer.stats.seconds = begin.elapsed().as_secs_f64();
         answer
@@ -156,6 +198,14 @@ struct ProfileQuery<'a> {
 }
 
 impl ProfileQuery<'_> {
+    fn indexed(&self, index: &Index) -> ProfileAnswer {
+        index.query(&self.router.graph, &self.trip, |mut found| {
+            self.assemble(&found.profiles(), found.expansions, |label| {
+                found.path(label)
+            })
+        })
+    }
+
     fn one_way(&self, direction: Direction) -> ProfileAnswer {
         self.router.labels.lend(|labels| {
             let mut solutions = Solution::direct(&self.trip);
@@ -186,12 +236,21 @@ impl ProfileQuery<'_> {
         labels: [Option<&Labels>; 2],
         expansions: u64,
     ) -> ProfileAnswer {
-        let graph = &self.router.graph;
-        let envelope = Envelope::new(&solutions.profiles(), graph.capacity());
+        self.assemble(&solutions.profiles(), expansions, |label| {
+            (solutions.path_of(label)).path(&self.router.graph, &self.trip, labels)
+        })
+    }
+
+    fn assemble(
+        &self,
+        profiles: &[Profile],
+        expansions: u64,
+        path: impl FnMut(Profile) -> Path,
+    ) -> ProfileAnswer {
+        let envelope = Envelope::new(profiles, self.router.graph.capacity());
         let wanted = envelope.labels.iter().filter(|_| self.with_paths);
-        let paths = wanted.map(|&label| solutions.path_of(label).path(graph, &self.trip, labels));
         ProfileAnswer {
-            paths: paths.collect(),
+            paths: wanted.copied().map(path).collect(),
             envelope,
             stats: Stats {
                 expansions,

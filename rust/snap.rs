@@ -99,10 +99,11 @@ impl Snapper {
             .expect("there is a road");
         let reach_m = limit_m.min(nearest.distance_m + self.fallback_reach_m);
         let fallback = (!road.main).then(|| self.nearest(plane, reach_m, true));
-        Ok(Location {
-            nearest,
-            fallback: fallback.flatten().map(|(_, spot)| Box::new(spot)),
-        })
+        // A road that is open to residents only is no main road, and yet not cut off.
+        let leads = |from: &Spot, to: &Spot| from.place.leads_to(&to.place, &self.shapes.roads);
+        let fallback = (fallback.flatten().map(|(_, spot)| Box::new(spot)))
+            .filter(|main| !(leads(&nearest, main) && leads(main, &nearest)));
+        Ok(Location { nearest, fallback })
     }
 
     fn nearest(&self, plane: Plane, within_m: f64, main_only: bool) -> Option<(Road, Spot)> {

@@ -1,8 +1,11 @@
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+import eoprofile as eo
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -16,6 +19,21 @@ def data():
         pytest.skip("set EOPROFILE_DATA to run the tests on real data")
     assert Path(folder).is_dir(), f"EOPROFILE_DATA={folder} is not a folder"
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def real_network(data):
+    """Reads one of the real networks, by its folder's name, once."""
+
+    @cache
+    def read(name):
+        folder = data / name
+        if name == "new-york":
+            files = folder / "NY.gr.gz", folder / "NY.co.gz"
+            return eo.read_dimacs(*files, elevation=folder / "srtm")
+        return eo.read_osm(folder / f"{name}.osm.pbf", elevation=folder, missing_elevation="fill")
+
+    return read
 
 
 def pytest_sessionfinish(session):

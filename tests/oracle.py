@@ -8,8 +8,8 @@ import numpy as np
 import eoprofile as eo
 
 STRANDED = -1
-PROFILE_SEARCHES = ["forward", "backward", "bidirectional", "parallel"]
-CHARGE_SEARCHES = ["dijkstra", "astar"]
+PROFILE_SEARCHES = ["forward", "backward", "bidirectional", "parallel", "index"]
+CHARGE_SEARCHES = ["dijkstra", "astar", "index"]
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""All six searches against the battery simulation."""
+"""All six searches and the index against the battery simulation."""
 
 import math
 import random
@@ -155,9 +155,8 @@ def test_the_parallel_search_loses_nothing_and_ends_under_contention():
         assert found == [profile.labels.tolist() for profile in expected] * 2
 
 
-def test_new_york(data):
-    folder = data / "new-york"
-    network = eo.read_dimacs(folder / "NY.gr.gz", folder / "NY.co.gz", elevation=folder / "srtm")
+def test_new_york(real_network):
+    network = real_network("new-york")
     trips = np.random.default_rng(0).choice(network.node_ids, (15, 2))
     for capacity in (85, 6):
         car = eo.Vehicle.preset("nissan-leaf", capacity_kwh=capacity, payload_kg=300)

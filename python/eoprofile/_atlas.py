@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoprofile import _core
+from eoprofile._progress import progress_bar
 from eoprofile._roads import Roads
-from eoprofile._types import Floats, Ints
+from eoprofile._types import Floats, Indices, Ints
 from eoprofile.errors import InputError
 
 
@@ -37,6 +38,20 @@ class Atlas:
         consecutive = ids.dtype.kind == "i" and bool((np.diff(ids) == 1).all())
         # Ids that count upward need no search; the range is empty for any others.
         self.counted_ids = range(int(ids[0]), int(ids[-1]) + 1) if consecutive else range(0)
+        self.known_order: Indices | None = roads.order if len(roads.order) else None
+        self._hierarchy: _core.Hierarchy | None = None
+
+    def hierarchy(self, *, threads: int | None, progress: bool) -> _core.Hierarchy:
+        """The part of the index that all vehicles share, built when first needed."""
+        if self._hierarchy is None:
+            order = self.known_order
+            if order is None:
+                count = len(self.roads.node_ids)
+                with progress_bar("Ordering the roads", count, show=progress) as advance:
+                    order = _core.dissection_order(self.core, threads, advance)
+            self._hierarchy = _core.Hierarchy(self.core, order)
+            self.known_order = order
+        return self._hierarchy
 
     @cached_property
     def snapper(self) -> _core.Snapper:
@@ -54,7 +69,13 @@ class Atlas:
         """The id's position in the arrays, or -1."""
         if isinstance(node_id, int) and self.counted_ids:
             return self.counted_ids.index(node_id) if node_id in self.counted_ids else -1
-        return int(self.find_nodes(np.array([node_id]))[0])
+        order, in_order = self._sorted_ids
+        if in_order.dtype.kind == "U":
+            node_id = str(node_id)
+        elif isinstance(node_id, str) or not -(2**63) <= node_id < 2**63:
+            return -1
+        at = in_order.searchsorted(node_id)
+        return int(order[at]) if at < len(order) and in_order.item(at) == node_id else -1
 
     def find_nodes(self, ids: NDArray[Any]) -> Ints:
         """Each id's position in the arrays, or -1."""

@@ -51,6 +51,11 @@ def whole_number(name: str, value: object, *, least: int = 0, most: float = math
     return int(value)
 
 
+def threads(value: object) -> int | None:
+    """A number of threads, or None for one a core."""
+    return None if value is None else whole_number("threads", value, least=1, most=1024)
+
+
 def floats(
     name: str,
     values: ArrayLike,

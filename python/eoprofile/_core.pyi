@@ -20,6 +20,16 @@ class Roads:
         lon_lat: tuple[Floats, Floats] | None,
     ) -> None: ...
 
+def dissection_order(
+    roads: Roads, threads: int | None, advance: Callable[[float], None]
+) -> Indices:
+    """The junctions by rising importance."""
+
+class Hierarchy:
+    def __init__(self, roads: Roads, order: Indices) -> None: ...
+    def arc_count(self) -> int: ...
+    def height(self) -> int: ...
+
 class Location:
     def distance_m(self) -> float: ...
     def spots(self) -> list[tuple[list[float], float]]:
@@ -56,18 +66,28 @@ class Router:
     ) -> None: ...
     def heuristic(self) -> tuple[int | None, float]:
         """Which climb factor is in use (None: a computed potential), and λ in kWh a metre."""
+    def build_index(self, hierarchy: Hierarchy, threads: int | None) -> None: ...
+    def index_bytes(self) -> int | None: ...
     def has_road(self, origin: int | Location, destination: int | Location) -> bool: ...
     def route(
         self, origin: int | Location, destination: int | Location, charge_kwh: float, algorithm: str
     ) -> Drive | None: ...
     def profile(
-        self, origin: int | Location, destination: int | Location, algorithm: str
-    ) -> Envelope: ...
+        self, origin: int | Location, destination: int | Location, algorithm: str, with_paths: bool
+    ) -> Envelope:
+        """Searches find their paths in any case; the index only `with_paths`."""
     def profiles(
         self,
         origins: Locations,
         destinations: Locations,
         algorithm: str,
+        threads: int | None,
+        advance: Callable[[float], None],
+    ) -> Table: ...
+    def matrix(
+        self,
+        origins: Locations,
+        destinations: Locations,
         threads: int | None,
         advance: Callable[[float], None],
     ) -> Table: ...

@@ -110,6 +110,20 @@ def bare_atlas(
     return Atlas(roads, duration_s=duration_s)
 
 
+def bare_arguments(atlas: Atlas) -> dict[str, object]:
+    """The arguments from which `bare_atlas` makes this atlas again."""
+    roads = atlas.roads
+    return {
+        "tail": roads.tail,
+        "head": roads.head,
+        "node_count": len(roads.node_ids),
+        "duration_s": atlas.duration_s,
+        "lon": roads.lon if atlas.has_coordinates else None,
+        "lat": roads.lat if atlas.has_coordinates else None,
+        "elevation_m": roads.elevation_m if atlas.has_heights else None,
+    }
+
+
 def _count_nodes(tail: Indices, head: Indices) -> int:
     if not len(tail):
         raise InputError("tail and head are empty; give node_count= for a graph without arcs")

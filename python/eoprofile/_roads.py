@@ -54,6 +54,8 @@ class Roads:
     shape_elevation_m: Floats = field(default_factory=_none(np.float64))
     # One entry for each copy: its junction.
     copy_of: Indices = field(default_factory=_none(np.uint32))
+    # The junctions by rising importance, for the index; or none.
+    order: Indices = field(default_factory=_none(np.uint32))
     # Each of these has one entry for each arc, or none at all.
     ferry: Mask = field(default_factory=_none(np.bool_))
     way_id: Ints = field(default_factory=_none(np.int64))

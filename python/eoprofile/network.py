@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,6 +41,8 @@ class Network:
         self._credit = credit
         self._report = {key: int(count) for key, count in (report or {}).items() if count}
         self._chargers = tuple(chargers)
+        # The saved file that it came from, and that file's checksum.
+        self._file: tuple[Path, bytes] | None = None
 
     @classmethod
     def from_arrays(
@@ -116,10 +119,19 @@ class Network:
 
         return eop.load(path)
 
-    def save(self, path: PathLike) -> None:
-        """Writes the network to one file, which appears whole or not at all."""
+    def save(self, path: PathLike, *, index: bool = False, progress: bool = False) -> None:
+        """Writes the network to one file, which appears whole or not at all.
+
+        Args:
+            path: The file.
+            index: Whether to compute the part of the index that all vehicles share, and save it
+                too. If it is already known, it is saved in any case.
+            progress: Whether to show a progress bar meanwhile.
+        """
         from eoprofile.io import eop
 
+        if index:
+            self._atlas.hierarchy(threads=None, progress=progress)
         eop.save(self, path)
 
     @property

@@ -1,15 +1,17 @@
 """The router: one network, one vehicle, any number of queries."""
 
 from collections.abc import Iterable
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from eoprofile import _checks, _core, _energies
+from eoprofile import _checks, _core, _energies, _transfer
 from eoprofile._atlas import Atlas
 from eoprofile._energies import Heuristic
-from eoprofile._places import DEFAULT_MAX_SNAP_M, Located, Locator, Snap
+from eoprofile._places import DEFAULT_MAX_SNAP_M, Locator, Snap
 from eoprofile._progress import progress_bar
 from eoprofile._types import Place
+from eoprofile.errors import InputError
 from eoprofile.network import Network
 from eoprofile.results.profile import Profile
 from eoprofile.results.profiles import Profiles
@@ -17,16 +19,16 @@ from eoprofile.results.route import Route
 from eoprofile.vehicles import Vehicle
 from eoprofile.vehicles.model import GRAVITY, JOULES_PER_KWH
 
-PROFILE_ALGORITHMS = ("auto", "forward", "backward", "bidirectional", "parallel")
-ROUTE_ALGORITHMS = ("auto", "astar", "dijkstra")
+PROFILE_ALGORITHMS = ("auto", "forward", "backward", "bidirectional", "parallel", "index")
+ROUTE_ALGORITHMS = ("auto", "astar", "dijkstra", "index")
 HEURISTICS = ("auto", "gravity", "model")
-_MOST_THREADS = 1024
 
 
 class Router:
     """Finds energy-optimal routes for one vehicle on one network.
 
-    A router never changes, so threads can share it; queries release the GIL.
+    A router never changes, but for gaining its index. Threads can share it, and queries release
+    the GIL. It can be pickled for a worker process, which builds it once.
 
     Args:
         network: The roads.
@@ -44,6 +46,7 @@ class Router:
     _engine: _core.Router
     _heuristic: Heuristic
     _capacity_kwh: float
+    _recipe: _transfer.Recipe
 
     def __init__(
         self,
@@ -67,6 +70,10 @@ class Router:
             vehicle.capacity_kwh,
             vehicle.reserve_kwh,
             {name: factor for name, factor in factors.items() if heuristic in ("auto", name)},
+        )
+        options = {"heuristic": heuristic, "max_snap_m": max_snap_m}
+        self._recipe = _transfer.Recipe(
+            type(self), {"network": network, "vehicle": vehicle, **options}
         )
 
     @classmethod
@@ -123,6 +130,15 @@ class Router:
         router._engine, router._heuristic = _energies.core_router(
             router._atlas, energy_kwh, capacity_kwh, reserve_kwh, factors
         )
+        options = {
+            "energy_kwh": energy_kwh,
+            "capacity_kwh": capacity_kwh,
+            "reserve_kwh": reserve_kwh,
+            "mass_kg": mass_kg,
+            "max_snap_m": max_snap_m,
+        }
+        arguments = _energies.bare_arguments(router._atlas) | options
+        router._recipe = _transfer.Recipe(cls.from_energies, arguments)
         return router
 
     @property
@@ -145,6 +161,43 @@ class Router:
         """The lower bound that guides the searches."""
         return self._heuristic
 
+    @property
+    def has_index(self) -> bool:
+        """Whether the index is built."""
+        return self.index_bytes > 0
+
+    @property
+    def index_bytes(self) -> int:
+        """The memory that the index holds; 0 without one."""
+        return self._engine.index_bytes() or 0
+
+    def build_index(self, *, threads: int | None = None, progress: bool = False) -> Self:
+        """Builds the index, unless it exists, and returns the router.
+
+        From then on, "auto" gives the same answers in microseconds. The slow part is to order
+        the roads, which happens once for a network and can be saved with it.
+
+        Args:
+            threads: How many to use; by default, one for each core.
+            progress: Whether to show a progress bar.
+        """
+        threads = _checks.threads(threads)
+        if not self.has_index:
+            hierarchy = self._atlas.hierarchy(threads=threads, progress=progress)
+            with progress_bar("Building the index", None, show=progress):
+                self._engine.build_index(hierarchy, threads)
+        return self
+
+    def with_vehicle(self, vehicle: Vehicle) -> Self:
+        """A router for another vehicle on the same roads. If this one has an index, so has that."""
+        if self._network is None:
+            raise InputError(
+                "a router from from_energies has no roads to put a vehicle on; "
+                "make one from a Network"
+            )
+        router = type(self)(**self._recipe.arguments | {"vehicle": vehicle})
+        return router.build_index() if self.has_index else router
+
     def snap(self, place: Place) -> Snap:
         """The point on the roads that stands for a place.
 
@@ -158,11 +211,14 @@ class Router:
         Args:
             origin, destination: Node ids, (lat, lon) pairs or shapely points.
             algorithm: "forward" or "backward" (Pr-A*), "bidirectional" (Pr-BA*), "parallel"
-                (Pr-BA* on two threads), or "auto". All give the same energies.
+                (Pr-BA* on two threads), "index" (which is built if need be), or "auto" (the index
+                if there is one). All give the same energies.
         """
         start = self._locator.one("origin", origin)
         end = self._locator.one("destination", destination)
-        return Profile(self, self._envelope(start, end, algorithm), start, end)
+        if algorithm != "auto":
+            self._prepare(algorithm, PROFILE_ALGORITHMS)
+        return Profile(self, self._engine.profile(start, end, algorithm, False), start, end)
 
     def route(
         self, origin: Place, destination: Place, *, charge_kwh: float, algorithm: str = "auto"
@@ -172,7 +228,7 @@ class Router:
         Args:
             origin, destination: Node ids, (lat, lon) pairs or shapely points.
             charge_kwh: The charge at the start.
-            algorithm: "astar", "dijkstra" or "auto".
+            algorithm: "astar", "dijkstra", "index" or "auto".
 
         Raises:
             InsufficientChargeError: A road exists, but the battery falls short.
@@ -181,10 +237,11 @@ class Router:
         start = self._locator.one("origin", origin)
         end = self._locator.one("destination", destination)
         charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
-        _checks.choice("algorithm", algorithm, ROUTE_ALGORITHMS)
+        self._prepare(algorithm, ROUTE_ALGORITHMS)
         drive = self._engine.route(start, end, charge_kwh, algorithm)
         if drive is None:
-            raise Profile(self, self._envelope(start, end, "auto"), start, end)._failure(charge_kwh)
+            envelope = self._engine.profile(start, end, "auto", False)
+            raise Profile(self, envelope, start, end)._failure(charge_kwh)
         return Route(self._atlas, drive)
 
     def profiles(
@@ -205,19 +262,46 @@ class Router:
             threads: How many to use; by default, one for each core.
             progress: Whether to show a progress bar.
         """
-        _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
-        if threads is not None:
-            threads = _checks.whole_number("threads", threads, least=1, most=_MOST_THREADS)
+        threads = _checks.threads(threads)
         starts = self._locator.many("origins", origins, threads)
         ends = self._locator.many("destinations", destinations, threads)
         _checks.same_length(origins=starts, destinations=ends)
+        self._prepare(algorithm, PROFILE_ALGORITHMS)
         with progress_bar("Routing", len(starts), show=progress) as advance:
             table = self._engine.profiles(starts, ends, algorithm, threads, advance)
-        return Profiles(self, table, starts, ends)
+        return Profiles(self, table, starts, ends, (len(starts),))
 
-    def _envelope(self, start: Located, end: Located, algorithm: str) -> _core.Envelope:
-        _checks.choice("algorithm", algorithm, PROFILE_ALGORITHMS)
-        return self._engine.profile(start, end, algorithm)
+    def matrix(
+        self,
+        origins: Iterable[Place],
+        destinations: Iterable[Place] | None = None,
+        *,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> Profiles:
+        """The profile of each origin with each destination. It builds the index if need be.
+
+        Args:
+            origins: The places of the rows, as for `profiles`.
+            destinations: The places of the columns; by default, the origins.
+            threads: How many to use; by default, one for each core.
+            progress: Whether to show a progress bar.
+        """
+        threads = _checks.threads(threads)
+        starts = ends = self._locator.many("origins", origins, threads)
+        if destinations is not None:
+            ends = self._locator.many("destinations", destinations, threads)
+        self.build_index(threads=threads, progress=progress)
+        with progress_bar("Routing", len(starts) * len(ends), show=progress) as advance:
+            table = self._engine.matrix(starts, ends, threads, advance)
+        return Profiles(self, table, starts, ends, (len(starts), len(ends)))
+
+    def _prepare(self, algorithm: str, choices: tuple[str, ...]) -> None:
+        if _checks.choice("algorithm", algorithm, choices) == "index":
+            self.build_index()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _transfer.pack(self)
 
     def __repr__(self) -> str:
         roads = self._atlas.roads

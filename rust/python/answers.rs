@@ -174,6 +174,8 @@ pub struct PyTable {
     pub table: ProfileTable,
     pub origins: Py<PyLocations>,
     pub destinations: Py<PyLocations>,
+    /// Whether it has a cell for each origin with each destination, row by row.
+    pub all_pairs: bool,
 }
 
 #[pymethods]
@@ -218,10 +220,13 @@ impl PyTable {
 
 impl PyTable {
     fn cell_snap_m(&self, cell: usize) -> [f64; 2] {
-        let (origin, destination) = (
-            &self.origins.get().0[cell],
-            &self.destinations.get().0[cell],
-        );
+        let (origins, destinations) = (&self.origins.get().0, &self.destinations.get().0);
+        let row = if self.all_pairs {
+            cell / destinations.len()
+        } else {
+            cell
+        };
+        let (origin, destination) = (&origins[row], &destinations[cell % destinations.len()]);
         let spots = origin.trip_to(destination, self.router.graph().roads());
         spots.map(|spot| spot.distance_m)
     }

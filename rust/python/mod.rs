@@ -1,6 +1,7 @@
 //! The module `eoprofile._core`: convert, call once, map errors. `_core.pyi` documents it.
 
 mod answers;
+mod index;
 mod interrupt;
 mod places;
 mod roads;
@@ -29,6 +30,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("GainingCycle", module.py().get_type::<GainingCycle>())?;
     module.add_class::<roads::PyRoads>()?;
+    module.add_function(wrap_pyfunction!(index::dissection_order, module)?)?;
+    module.add_class::<index::PyHierarchy>()?;
     module.add_class::<places::PySnapper>()?;
     module.add_class::<places::PyLocation>()?;
     module.add_class::<places::PyLocations>()?;

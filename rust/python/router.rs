@@ -7,10 +7,13 @@ use pyo3::prelude::*;
 
 use super::InputError;
 use super::answers::{PyDrive, PyEnvelope, PyTable};
+use super::index::PyHierarchy;
 use super::interrupt::interruptible;
 use super::places::{PyLocations, location};
 use super::roads::PyRoads;
-use crate::{Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Router, Terrain};
+use crate::{
+    Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Router, Terrain, on_threads,
+};
 
 #[pyclass(name = "Router", module = "eoprofile._core", frozen)]
 pub struct PyRouter(Arc<Router>);
@@ -42,6 +45,21 @@ impl PyRouter {
         self.0.graph().heuristic()
     }
 
+    fn build_index(
+        &self,
+        py: Python,
+        hierarchy: &PyHierarchy,
+        threads: Option<usize>,
+    ) -> PyResult<()> {
+        interruptible(py, None, |monitor| {
+            on_threads(threads, || self.0.build_index(hierarchy.0.clone(), monitor))
+        })
+    }
+
+    fn index_bytes(&self) -> Option<usize> {
+        self.0.index_bytes()
+    }
+
     fn has_road(&self, origin: &Bound<PyAny>, destination: &Bound<PyAny>) -> PyResult<bool> {
         let roads = self.0.graph().roads();
         self.on_trip(origin, destination, |from, to, _| from.leads_to(to, roads))
@@ -56,7 +74,8 @@ impl PyRouter {
     ) -> PyResult<Option<PyDrive>> {
         let algorithm = match algorithm {
             "dijkstra" => ChargeAlgorithm::Dijkstra,
-            "auto" | "astar" => ChargeAlgorithm::AStar,
+            "astar" => ChargeAlgorithm::AStar,
+            "auto" | "index" => ChargeAlgorithm::Index,
             _ => return Err(unknown(algorithm)),
         };
         let charge = self.0.graph().battery().charge(charge_kwh)?;
@@ -78,10 +97,14 @@ impl PyRouter {
         origin: &Bound<PyAny>,
         destination: &Bound<PyAny>,
         algorithm: &str,
+        with_paths: bool,
     ) -> PyResult<PyEnvelope> {
         let algorithm = profile_algorithm(algorithm)?;
+        // To unpack paths takes the index as long as to search again, and most go unused.
+        let indexed = algorithm == ProfileAlgorithm::Index && self.0.has_index();
+        let with_paths = with_paths || !indexed;
         self.on_trip(origin, destination, |from, to, snap_m| PyEnvelope {
-            answer: self.0.profile(from, to, algorithm, true),
+            answer: self.0.profile(from, to, algorithm, with_paths),
             router: self.0.clone(),
             snap_m,
         })
@@ -111,6 +134,27 @@ impl PyRouter {
             table,
             origins,
             destinations,
+            all_pairs: false,
+        })
+    }
+
+    fn matrix(
+        &self,
+        py: Python,
+        origins: Py<PyLocations>,
+        destinations: Py<PyLocations>,
+        threads: Option<usize>,
+        advance: Py<PyAny>,
+    ) -> PyResult<PyTable> {
+        let table = interruptible(py, Some(advance), |monitor| {
+            (self.0).matrix(&origins.get().0, &destinations.get().0, threads, monitor)
+        })?;
+        Ok(PyTable {
+            router: self.0.clone(),
+            table,
+            origins,
+            destinations,
+            all_pairs: true,
         })
     }
 }
@@ -134,7 +178,8 @@ impl PyRouter {
 
 fn profile_algorithm(name: &str) -> PyResult<ProfileAlgorithm> {
     match name {
-        "auto" | "forward" => Ok(ProfileAlgorithm::Forward),
+        "auto" | "index" => Ok(ProfileAlgorithm::Index),
+        "forward" => Ok(ProfileAlgorithm::Forward),
         "backward" => Ok(ProfileAlgorithm::Backward),
         "bidirectional" => Ok(ProfileAlgorithm::Bidirectional),
         "parallel" => Ok(ProfileAlgorithm::Parallel),

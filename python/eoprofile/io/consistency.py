@@ -41,6 +41,10 @@ def check_roads(roads: Roads) -> None:
 
     if roads.copy_of.max(initial=0) >= len(roads.node_ids):
         raise InputError("copy_of holds something that is not a junction")
+    if len(roads.order) and not np.array_equal(
+        np.sort(roads.order), np.arange(len(roads.node_ids))
+    ):
+        raise InputError("order does not list each junction once")
     for name in ("ferry", "way_id", "name"):
         if len(values := getattr(roads, name)) not in (0, arc_count):
             raise InputError(f"{name} has {len(values)} entries instead of {arc_count}")

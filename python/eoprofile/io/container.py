@@ -84,6 +84,18 @@ def read(path: Path) -> tuple[dict[str, Any], Arrays]:
     return header, arrays
 
 
+def checksum(path: Path) -> bytes | None:
+    """The checksum that ends a file, unverified; None unless it is a regular file to be read."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            file.seek(-_CHECKSUM.size, os.SEEK_END)
+            return file.read()
+    except OSError:
+        return None
+
+
 def damaged(path: Path, fault: str, *, state: str = "damaged") -> InputError:
     """The error for a file that is not as it was saved."""
     return InputError(f"{path} is {state}: {fault}; copy or build the network again")

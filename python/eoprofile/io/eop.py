@@ -45,6 +45,8 @@ def save(network: Network, path: PathLike) -> None:
     """Writes the network to one file, which appears whole or not at all."""
     roads = network._roads
     columns = {field.name: getattr(roads, field.name) for field in dataclasses.fields(roads)}
+    if "_atlas" in vars(network) and network._atlas.known_order is not None:
+        columns["order"] = network._atlas.known_order
     columns |= _charger_columns(network.chargers)
     container.write(
         as_path("path", path),
@@ -56,6 +58,7 @@ def save(network: Network, path: PathLike) -> None:
 def load(path: PathLike) -> Network:
     """Opens a saved network. Its arrays stay in the file, mapped into memory."""
     path = as_path("path", path)
+    checksum = container.checksum(path)
     header, arrays = container.read(path)
     # To ignore what a later release has added might give wrong routes.
     if unknown := [name for name, array in arrays.items() if name not in _ARRAYS and len(array)]:
@@ -63,9 +66,11 @@ def load(path: PathLike) -> Network:
             f"{path} holds data from a newer release ({', '.join(unknown)}); upgrade eoprofile"
         )
     try:
-        return _network(header, arrays)
+        network = _network(header, arrays)
     except InputError as error:
         raise container.damaged(path, str(error)) from None
+    network._file = (path.resolve(), checksum) if checksum else None
+    return network
 
 
 def _network(header: dict[str, Any], arrays: Arrays) -> Network:

@@ -114,9 +114,9 @@ class Profile:
 
     @cached_property
     def _with_paths(self) -> _core.Envelope:
-        # A batch keeps only labels, so the first wish for a route repeats the query.
+        # Batches and the index keep only labels, so the first wish for a route repeats the query.
         if self._envelope.lacks_paths():
-            return self._router._envelope(*self._trip, "auto")
+            return self._router._engine.profile(*self._trip, "auto", True)
         return self._envelope
 
     def _failure(self, charge_kwh: float) -> NoRouteError:

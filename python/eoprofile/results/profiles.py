@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Profiles:
-    """The profiles of many trips, kept in arrays. `Router.profiles` makes these."""
+    """The profiles of many trips, kept in arrays. `Router.profiles` and `.matrix` make these."""
 
     def __init__(
         self,
@@ -26,16 +26,18 @@ class Profiles:
         table: _core.Table,
         origins: _core.Locations,
         destinations: _core.Locations,
+        shape: tuple[int, ...],
     ) -> None:
         self._router = router
         self._table = table
         self._origins = origins
         self._destinations = destinations
+        self._shape = shape
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The shape of the result arrays."""
-        return (len(self._origins),)
+        """The shape of the result arrays; for a matrix, origins by destinations."""
+        return self._shape
 
     @cached_property
     def min_charge_kwh(self) -> Floats:
@@ -71,16 +73,23 @@ class Profiles:
         return self._table.energy_kwh(charges.reshape(-1)).reshape(self.shape)
 
     def __len__(self) -> int:
+        """The number of trips; in a matrix, of rows."""
         return self.shape[0]
 
-    def __getitem__(self, index: int) -> Profile:
-        """One trip's profile. Its routes are found when first asked for."""
-        cell = range(len(self))[operator.index(index)]
-        trip = self._origins[cell], self._destinations[cell]
-        return Profile(self._router, self._table.envelope(cell), *trip)
+    def __getitem__(self, index: int | tuple[int, int]) -> Profile:
+        """One trip's profile: `[i]`, or `[i, j]` in a matrix. Routes are found when asked for."""
+        given = index if isinstance(index, tuple) else (index,)
+        if len(given) != len(self.shape):
+            form = "[origin, destination]" if len(self.shape) == 2 else "[trip]"
+            raise TypeError(f"profiles of shape {self.shape} take the index {form}")
+        at = [range(size)[operator.index(i)] for size, i in zip(self.shape, given, strict=True)]
+        envelope = self._table.envelope(int(np.ravel_multi_index(at, self.shape)))
+        return Profile(self._router, envelope, self._origins[at[0]], self._destinations[at[-1]])
 
     def __iter__(self) -> Iterator[Profile]:
-        return (self[index] for index in range(len(self)))
+        """Each trip's profile; in a matrix, row by row."""
+        return (self[at] for at in np.ndindex(self.shape))
 
     def __repr__(self) -> str:
-        return f"<Profiles: {len(self):,} trips, {int(self.feasible.sum()):,} feasible>"
+        trips = " × ".join(f"{size:,}" for size in self.shape)
+        return f"<Profiles: {trips} trips, {int(self.feasible.sum()):,} feasible>"
