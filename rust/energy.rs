@@ -75,6 +75,12 @@ impl Battery {
         Ok(charge as Energy)
     }
 
+    /// The least of the searches' charges whose reading is `kwh` or more, but at most a full one.
+    pub fn at_least(self, kwh: f64) -> Energy {
+        let charge = round_up(kwh).saturating_sub(self.reserve.into());
+        charge.clamp(0, self.usable.into()) as Energy
+    }
+
     /// The reading in kWh for one of the searches' charges.
     pub fn reading_kwh(self, charge: Energy) -> f64 {
         to_kwh(charge + self.reserve)

@@ -30,6 +30,7 @@ mod search;
 mod shapes;
 mod snap;
 mod trip;
+mod trips;
 
 pub use batch::{Monitor, ProfileTable, on_threads};
 pub use energy::{Battery, Energy, MAX_CAPACITY, to_kwh};
@@ -46,3 +47,10 @@ pub use roads::{Layout, Roads};
 pub use router::{ChargeAlgorithm, ProfileAlgorithm, ProfileAnswer, RouteAnswer, Router, Stats};
 pub use shapes::Shapes;
 pub use snap::Snapper;
+pub use trips::clock::Clock;
+pub use trips::plan::{Charging, Plan, Stage, Stop};
+pub use trips::range::Range;
+pub use trips::stations::Stations;
+pub use trips::tour::Tour;
+pub use trips::tradeoff::{TimedTrip, Tradeoff};
+pub use trips::via::connected_spots;

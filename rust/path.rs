@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{ArcId, Energy, Graph, Node, Profile, Roads};
+use crate::{ArcId, Graph, Node, Profile, Roads};
 
 /// What the floating-point error of a snapped position may add to a share of a segment.
 const SHARE_NOISE_MWH: f64 = 0.01;
@@ -35,7 +35,7 @@ pub struct Step {
 
 impl Step {
     /// A part costs its share of the segment, rounded up like every cost.
-    fn energy(self, graph: &Graph) -> i64 {
+    pub(crate) fn energy(self, graph: &Graph) -> i64 {
         let whole = graph.segment_energy(self.segment);
         match self.to - self.from {
             1.0 => whole,
@@ -51,6 +51,16 @@ impl Path {
             arcs: vec![arc],
             from,
             to,
+        }
+    }
+
+    /// Whole arcs, as a part of some longer path.
+    pub(crate) fn along(arcs: Vec<ArcId>) -> Self {
+        Self {
+            origin: None,
+            arcs,
+            from: 0.0,
+            to: f64::INFINITY,
         }
     }
 
@@ -86,16 +96,6 @@ impl Path {
     pub fn profile(&self, graph: &Graph) -> Profile {
         let energies = self.steps(graph.roads()).map(|step| step.energy(graph));
         Profile::of_segments(energies, graph.capacity())
-    }
-
-    /// The charge at the start and after each step. It stops early where the battery runs out.
-    pub fn charges(&self, graph: &Graph, start: Energy) -> Vec<Energy> {
-        let capacity = graph.capacity();
-        let after = self.steps(graph.roads()).scan(start, |charge, step| {
-            *charge = Profile::segment(step.energy(graph), capacity).arrival(*charge, capacity)?;
-            Some(*charge)
-        });
-        [start].into_iter().chain(after).collect()
     }
 }
 

@@ -122,6 +122,11 @@ impl Location {
         joined.unwrap_or(nearest)
     }
 
+    /// The spot for trips to and from the main roads.
+    pub fn connected(&self) -> &Spot {
+        self.fallback.as_deref().unwrap_or(&self.nearest)
+    }
+
     /// The nearest spot, then the fallback.
     pub fn spots(&self) -> impl Iterator<Item = &Spot> {
         [&self.nearest].into_iter().chain(self.fallback.as_deref())

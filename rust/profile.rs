@@ -71,6 +71,21 @@ impl Profile {
         (charge >= self.need).then(|| (charge - self.net).min(capacity - self.full))
     }
 
+    /// The least charge from which it arrives with `arrival`, if a full battery does.
+    pub(crate) fn start_for(self, arrival: Energy) -> Energy {
+        self.need.max(arrival + self.net)
+    }
+
+    /// The better of each of the three numbers, which is a bound on both paths.
+    #[inline]
+    pub(crate) fn best_of(self, other: Self) -> Self {
+        Self {
+            need: self.need.min(other.need),
+            net: self.net.min(other.net),
+            full: self.full.min(other.full),
+        }
+    }
+
     /// Whether this is at least as good as `other` in all three numbers, and so at every charge.
     #[inline]
     pub fn dominates(self, other: Self) -> bool {

@@ -15,7 +15,10 @@ use crate::search::{
     solutions::{Solution, Solutions},
 };
 use crate::trip::Trip;
-use crate::{Energy, Envelope, Error, Graph, Hierarchy, Monitor, Path, Place, Profile, Result};
+use crate::trips::{bicriteria::Sites, bounds::Memo, range::Flood};
+use crate::{
+    Energy, Envelope, Error, Graph, Hierarchy, Monitor, Path, Place, Profile, Result, Tour,
+};
 
 /// A search for every starting charge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,13 +55,20 @@ pub struct Stats {
     pub seconds: f64,
 }
 
+impl std::ops::AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.expansions += other.expansions;
+        self.seconds += other.seconds;
+    }
+}
+
 /// The answer for every starting charge.
 #[derive(Clone, Debug, Default)]
 pub struct ProfileAnswer {
     /// The best arrival for each charge.
     pub envelope: Envelope,
     /// The path of each of the envelope's labels; empty if they were not asked for.
-    pub paths: Vec<Path>,
+    pub paths: Vec<Tour>,
     /// What the query cost.
     pub stats: Stats,
 }
@@ -80,6 +90,9 @@ pub struct Router {
     charge_searches: Pool<ChargeSearch>,
     labels: Pool<Labels>,
     boards: Pool<Board>,
+    pub(crate) floods: Pool<Flood>,
+    pub(crate) memos: Pool<Memo>,
+    pub(crate) sites: Pool<Sites>,
 }
 
 impl Router {
@@ -92,6 +105,9 @@ impl Router {
             charge_searches: Pool::new(node_count),
             labels: Pool::new(node_count),
             boards: Pool::new(node_count),
+            floods: Pool::new(node_count),
+            memos: Pool::new(node_count),
+            sites: Pool::new(node_count),
         }
     }
 
@@ -117,6 +133,10 @@ impl Router {
     /// The memory that the index holds, if there is one.
     pub fn index_bytes(&self) -> Option<usize> {
         self.index.get().map(Index::bytes)
+    }
+
+    pub(crate) fn index(&self) -> Option<&Index> {
+        self.index.get()
     }
 
     pub(crate) fn required_index(&self) -> Result<&Index> {
@@ -250,7 +270,7 @@ impl ProfileQuery<'_> {
         let envelope = Envelope::new(profiles, self.router.graph.capacity());
         let wanted = envelope.labels.iter().filter(|_| self.with_paths);
         ProfileAnswer {
-            paths: wanted.copied().map(path).collect(),
+            paths: wanted.copied().map(path).map(Tour::from).collect(),
             envelope,
             stats: Stats {
                 expansions,

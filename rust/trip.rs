@@ -16,25 +16,29 @@ pub(crate) struct Anchor {
 impl Anchor {
     /// The anchors of a search in `direction` from `place`.
     pub fn all(graph: &Graph, place: &Place, direction: Direction) -> Vec<Self> {
-        let anchor = |(node, point): (Node, Option<RoadPoint>)| {
-            let profile = point.map_or(Profile::EMPTY, |RoadPoint { arc, along }| {
-                let part = match direction {
-                    Forward => Path::part_of(arc, along, f64::INFINITY),
-                    Backward => Path::part_of(arc, 0.0, along),
-                };
-                part.profile(graph)
-            });
-            Self {
+        let anchor = |(node, point)| {
+            let anchor = Self {
                 node,
-                profile,
+                profile: Profile::EMPTY,
                 point,
-            }
+            };
+            let part = anchor.part(direction);
+            part.map_or(anchor, |part| anchor.with_profile(part.profile(graph)))
         };
-        place
-            .entries(graph.roads(), direction)
-            .into_iter()
-            .map(anchor)
-            .collect()
+        let entries = place.entries(graph.roads(), direction);
+        entries.into_iter().map(anchor).collect()
+    }
+
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// The way between a place in mid-road and the node, for a search in `direction` from there.
+    pub fn part(&self, direction: Direction) -> Option<Path> {
+        self.point.map(|RoadPoint { arc, along }| match direction {
+            Forward => Path::part_of(arc, along, f64::INFINITY),
+            Backward => Path::part_of(arc, 0.0, along),
+        })
     }
 
     /// The path from this anchor's place along `arcs` to that of `goal`.

@@ -23,7 +23,7 @@ fn compare(router: &Router, trips: usize) -> usize {
             let charges = path.charges(router.graph(), label.need);
             assert_eq!(
                 (charges.len(), charges.last().copied()),
-                (path.arcs.len() + 1, arrival)
+                (path.arcs().len() + 1, arrival)
             );
         }
         several += usize::from(expected.labels.len() > 1);

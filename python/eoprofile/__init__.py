@@ -15,9 +15,12 @@ from eoprofile.io.csv_tables import read_csv
 from eoprofile.io.dimacs import read_dimacs
 from eoprofile.io.osm import read_osm
 from eoprofile.network import Network
+from eoprofile.results.plan import Plan, Stop
 from eoprofile.results.profile import Piece, Profile
 from eoprofile.results.profiles import Profiles
+from eoprofile.results.range import Range
 from eoprofile.results.route import Route, Stats, Stretch, Trace
+from eoprofile.results.tradeoff import Tradeoff
 from eoprofile.router import Router
 from eoprofile.vehicles import ConsumptionModel, PatternModel, PhysicsModel, Vehicle
 
@@ -34,14 +37,18 @@ __all__ = [
     "PatternModel",
     "PhysicsModel",
     "Piece",
+    "Plan",
     "Profile",
     "Profiles",
+    "Range",
     "Route",
     "Router",
     "Snap",
     "Stats",
+    "Stop",
     "Stretch",
     "Trace",
+    "Tradeoff",
     "Vehicle",
     "__version__",
     "example_network",

@@ -65,6 +65,17 @@ class Atlas:
         shapes = (roads.shape_lon, roads.shape_lat)
         return _core.Snapper(self.core, (roads.lon, roads.lat), shapes, roads.ferry)
 
+    @cached_property
+    def clock(self) -> _core.Clock:
+        """The driving times, built for the first query that needs them."""
+        roads = self.roads
+        if self.duration_s is not None:
+            return _core.Clock(self.core, self.duration_s)
+        if np.isnan(roads.speed_kmh[:1]).any():
+            raise InputError("this router knows no driving times; give from_energies duration_s=")
+        speed_kmh = np.repeat(roads.speed_kmh, np.diff(roads.first_segment))
+        return _core.Clock(self.core, roads.length_m / speed_kmh * 3.6)
+
     def find_node(self, node_id: int | str) -> int:
         """The id's position in the arrays, or -1."""
         if isinstance(node_id, int) and self.counted_ids:

@@ -56,6 +56,13 @@ def threads(value: object) -> int | None:
     return None if value is None else whole_number("threads", value, least=1, most=1024)
 
 
+def flag(name: str, value: object) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {reprlib.repr(value)}")
+    return bool(value)
+
+
 def floats(
     name: str,
     values: ArrayLike,

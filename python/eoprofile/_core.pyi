@@ -1,10 +1,16 @@
 """The Rust core. Nodes and arcs are positions in the input arrays, which must be contiguous."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from eoprofile._types import Floats, Indices, Ints, Mask
 
 __version__: str
+
+# Segments, their arcs, and where each is entered and left, from 0 to 1.
+_Steps: TypeAlias = tuple[Ints, Ints, Floats, Floats]
+# The origin, the destination, the starting charge in kWh and the limit on labels.
+_Query: TypeAlias = tuple[int | Location, int | Location, float, int]
 
 class GainingCycle(ValueError):
     """Its one argument is the cycle's nodes, in driving order."""
@@ -68,7 +74,7 @@ class Router:
         """Which climb factor is in use (None: a computed potential), and λ in kWh a metre."""
     def build_index(self, hierarchy: Hierarchy, threads: int | None) -> None: ...
     def index_bytes(self) -> int | None: ...
-    def has_road(self, origin: int | Location, destination: int | Location) -> bool: ...
+    def has_road(self, places: Sequence[int | Location]) -> bool: ...
     def route(
         self, origin: int | Location, destination: int | Location, charge_kwh: float, algorithm: str
     ) -> Drive | None: ...
@@ -76,6 +82,11 @@ class Router:
         self, origin: int | Location, destination: int | Location, algorithm: str, with_paths: bool
     ) -> Envelope:
         """Searches find their paths in any case; the index only `with_paths`."""
+    def profile_via(self, places: Sequence[int | Location], algorithm: str) -> Envelope: ...
+    def range(
+        self, origin: int | Location, charge_kwh: float, round_trip: bool, with_roads: bool
+    ) -> tuple[Ints, Floats, _Steps]:
+        """The junctions in reach, the charge at each, and the parts of segments in reach."""
     def profiles(
         self,
         origins: Locations,
@@ -91,6 +102,33 @@ class Router:
         threads: int | None,
         advance: Callable[[float], None],
     ) -> Table: ...
+
+class Clock:
+    def __init__(self, roads: Roads, segment_s: Floats) -> None: ...
+    def build_index(self, hierarchy: Hierarchy) -> None: ...
+    def routes(self, router: Router, query: _Query, tolerance: float | None) -> list[Drive]:
+        """The trade-off or, without a tolerance, the fastest route; none if it is impossible."""
+
+class Stations:
+    def __init__(
+        self, router: Router, clock: Clock, places: Locations, advance: Callable[[float], None]
+    ) -> None:
+        """Needs both indexes, and advances twice for each place."""
+    def plan(
+        self,
+        query: _Query,
+        power_kw: Floats,
+        curve: Sequence[tuple[float, float]],
+        overhead_s: float,
+        arrival_kwh: float,
+    ) -> (
+        tuple[tuple[list[Drive], list[tuple[int, float]]], None]
+        | tuple[None, tuple[list[int | None], float]]
+    ):
+        """The legs with each stop's station and seconds; or the gap's ends and the charge needed.
+
+        The curve's steps begin at charges in kWh.
+        """
 
 class Envelope:
     def min_charge_kwh(self) -> float: ...
@@ -111,8 +149,8 @@ class Drive:
     def energy_kwh(self) -> float: ...
     def nodes(self) -> Ints: ...
     def arcs(self) -> Ints: ...
-    def steps(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """The segments, their arcs, and where the drive enters and leaves each, from 0 to 1."""
+    def steps(self) -> _Steps: ...
+    def legs(self) -> list[Drive]: ...
     def charges_kwh(self) -> Floats:
         """The charge at the start and after each step."""
     def snap_m(self) -> list[float]: ...

@@ -49,6 +49,24 @@ class Locator:
             raise self._unknown(name, place)
         return node
 
+    def if_near(self, name: str, place: Place) -> Located | None:
+        """As `one`, but None for a position on Earth that is too far from the roads."""
+        if isinstance(place, numbers.Integral | str):
+            return self.one(name, place)
+        location = self._nearest(*_lat_lon(name, place))
+        if location is None:
+            return self.one(name, place)
+        return location if location.distance_m() <= self.max_snap_m else None
+
+    def each(self, name: str, places: Iterable[Place]) -> list[Located]:
+        """A few places, one by one."""
+        if isinstance(places, str) or not isinstance(places, Iterable):
+            raise InputError(f"{name} must be a sequence of places, not {reprlib.repr(places)}")
+        places = list(places)
+        if len(places) == 2 and all(isinstance(place, float) for place in places):
+            raise InputError(f"{name} must be a sequence of places; for one, write [(lat, lon)]")
+        return [self.one(f"{name}[{at}]", place) for at, place in enumerate(places)]
+
     def many(self, name: str, places: Iterable[Place], threads: int | None) -> _core.Locations:
         """A sequence of places, an array of node ids, or an array with rows of lat and lon."""
         array = _as_array(places)
@@ -67,8 +85,7 @@ class Locator:
                 self.one(f"{name}[{first}]", (lat[first], lon[first]))
             return locations
         each = array if hasattr(places, "__array__") else places
-        located = [self.one(f"{name}[{at}]", place) for at, place in enumerate(each)]
-        return _core.Locations(self._atlas.core, located)
+        return _core.Locations(self._atlas.core, self.each(name, each))
 
     def snap_all(
         self, lat: Floats, lon: Floats, threads: int | None

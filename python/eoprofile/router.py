@@ -1,27 +1,36 @@
 """The router: one network, one vehicle, any number of queries."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from eoprofile import _checks, _core, _energies, _transfer
+from eoprofile import _checks, _core, _energies, _planning, _transfer
 from eoprofile._atlas import Atlas
 from eoprofile._energies import Heuristic
-from eoprofile._places import DEFAULT_MAX_SNAP_M, Locator, Snap
+from eoprofile._places import DEFAULT_MAX_SNAP_M, Located, Locator, Snap
 from eoprofile._progress import progress_bar
 from eoprofile._types import Place
-from eoprofile.errors import InputError
+from eoprofile.charger import Charger
+from eoprofile.errors import InputError, NoRouteError
 from eoprofile.network import Network
+from eoprofile.results.plan import Plan
 from eoprofile.results.profile import Profile
 from eoprofile.results.profiles import Profiles
+from eoprofile.results.range import Range
 from eoprofile.results.route import Route
+from eoprofile.results.tradeoff import Tradeoff
 from eoprofile.vehicles import Vehicle
+from eoprofile.vehicles.charging import checked_curve
 from eoprofile.vehicles.model import GRAVITY, JOULES_PER_KWH
 
 PROFILE_ALGORITHMS = ("auto", "forward", "backward", "bidirectional", "parallel", "index")
 ROUTE_ALGORITHMS = ("auto", "astar", "dijkstra", "index")
 HEURISTICS = ("auto", "gravity", "model")
+DEFAULT_TOLERANCE = 0.04
+DEFAULT_STOP_OVERHEAD_S = 300.0
+DEFAULT_UNKNOWN_POWER_KW = 11.0
+DEFAULT_MAX_LABELS = 10_000_000
 
 
 class Router:
@@ -47,6 +56,8 @@ class Router:
     _heuristic: Heuristic
     _capacity_kwh: float
     _recipe: _transfer.Recipe
+    # Those of the last plan.
+    _stations: _planning.Stations | None = None
 
     def __init__(
         self,
@@ -205,11 +216,19 @@ class Router:
         """
         return self._locator.snap(place)
 
-    def profile(self, origin: Place, destination: Place, *, algorithm: str = "auto") -> Profile:
+    def profile(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        via: Iterable[Place] | None = None,
+        algorithm: str = "auto",
+    ) -> Profile:
         """The best route for every starting charge. An impossible trip is a profile too.
 
         Args:
             origin, destination: Node ids, (lat, lon) pairs or shapely points.
+            via: Places to pass in their order. Each leg starts with what the last one left.
             algorithm: "forward" or "backward" (Pr-A*), "bidirectional" (Pr-BA*), "parallel"
                 (Pr-BA* on two threads), "index" (which is built if need be), or "auto" (the index
                 if there is one). All give the same energies.
@@ -218,16 +237,26 @@ class Router:
         end = self._locator.one("destination", destination)
         if algorithm != "auto":
             self._prepare(algorithm, PROFILE_ALGORITHMS)
-        return Profile(self, self._engine.profile(start, end, algorithm, False), start, end)
+        if via is None:
+            return Profile(self, self._engine.profile(start, end, algorithm, False), start, end)
+        places = [start, *self._locator.each("via", via), end]
+        return Profile(self, self._engine.profile_via(places, algorithm), *places)
 
     def route(
-        self, origin: Place, destination: Place, *, charge_kwh: float, algorithm: str = "auto"
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        charge_kwh: float,
+        via: Iterable[Place] | None = None,
+        algorithm: str = "auto",
     ) -> Route:
         """The route that arrives with the most, for one starting charge.
 
         Args:
             origin, destination: Node ids, (lat, lon) pairs or shapely points.
             charge_kwh: The charge at the start.
+            via: Places to pass in their order; the route then comes from the trip's profile.
             algorithm: "astar", "dijkstra", "index" or "auto".
 
         Raises:
@@ -238,10 +267,11 @@ class Router:
         end = self._locator.one("destination", destination)
         charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
         self._prepare(algorithm, ROUTE_ALGORITHMS)
+        if via is not None:
+            return self.profile(origin, destination, via=via).route(charge_kwh)
         drive = self._engine.route(start, end, charge_kwh, algorithm)
         if drive is None:
-            envelope = self._engine.profile(start, end, "auto", False)
-            raise Profile(self, envelope, start, end)._failure(charge_kwh)
+            raise self._failure(start, end, charge_kwh)
         return Route(self._atlas, drive)
 
     def profiles(
@@ -295,6 +325,139 @@ class Router:
         with progress_bar("Routing", len(starts) * len(ends), show=progress) as advance:
             table = self._engine.matrix(starts, ends, threads, advance)
         return Profiles(self, table, starts, ends, (len(starts), len(ends)))
+
+    def reachable(self, origin: Place, *, charge_kwh: float, round_trip: bool = False) -> Range:
+        """Every node that a charge reaches, with the most charge on arrival.
+
+        Args:
+            origin: A node id, a (lat, lon) pair or a shapely point.
+            charge_kwh: The charge at the start.
+            round_trip: Whether to keep only the nodes from which the car also gets back.
+        """
+        start = self._locator.one("origin", origin)
+        charge_kwh = _checks.number("charge_kwh", charge_kwh, least=0)
+        return Range(self, start, charge_kwh, _checks.flag("round_trip", round_trip))
+
+    def fastest(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        charge_kwh: float,
+        max_labels: int = DEFAULT_MAX_LABELS,
+    ) -> Route:
+        """The quickest route that the battery allows. It raises the errors of `route`.
+
+        Args:
+            origin, destination: Node ids, (lat, lon) pairs or shapely points.
+            charge_kwh: The charge at the start.
+            max_labels: A search that needs more, at about 60 bytes each, is an `InputError`.
+        """
+        return self._timed(self._query(origin, destination, charge_kwh, max_labels), None)[0]
+
+    def tradeoff(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        charge_kwh: float,
+        tolerance: float = DEFAULT_TOLERANCE,
+        max_labels: int = DEFAULT_MAX_LABELS,
+    ) -> Tradeoff:
+        """Routes from the fastest to the thriftiest. It raises the errors of `route`.
+
+        Args:
+            origin, destination, charge_kwh, max_labels: As for `fastest`.
+            tolerance: 0 gives the whole Pareto front of time and arrival charge. Otherwise, for
+                each feasible route there is one that takes at most 1 + `tolerance` times as long,
+                and arrives lower by at most `tolerance` times the thriftiest route's energy.
+        """
+        tolerance = _checks.number("tolerance", tolerance, least=0, most=10)
+        return self._timed(self._query(origin, destination, charge_kwh, max_labels), tolerance)
+
+    def plan(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        charge_kwh: float,
+        chargers: Iterable[Charger] | None = None,
+        charging_curve: Sequence[tuple[float, float]] | None = None,
+        stop_overhead_s: float = DEFAULT_STOP_OVERHEAD_S,
+        arrival_kwh: float = 0.0,
+        unknown_power_kw: float = DEFAULT_UNKNOWN_POWER_KW,
+        progress: bool = False,
+    ) -> Plan:
+        """Where to stop and how much to charge, for the shortest total time.
+
+        Each leg is a fastest route or one that is thriftiest at some charge. The plan is the best
+        among those, and is found whenever any exists. The first call builds the index and links
+        the chargers, which the router keeps until it is given chargers in other places.
+
+        Args:
+            origin, destination: Node ids, (lat, lon) pairs or shapely points.
+            charge_kwh: The charge at the start.
+            chargers: By default the network's. Those far from any road are left out.
+            charging_curve: Pairs of (fraction, kW): from each fraction of the battery on, the car
+                takes at most that power. By default the vehicle's, or else no limit.
+            stop_overhead_s: What each stop takes besides the charging.
+            arrival_kwh: The least charge at the destination. The reserve holds in any case.
+            unknown_power_kw: The power of chargers that state none.
+            progress: Whether to show progress bars.
+
+        Raises:
+            InsufficientChargeError: No plan exists. The message says where the gap is.
+            NoRouteError: No road connects the places.
+        """
+        query = self._query(origin, destination, charge_kwh, DEFAULT_MAX_LABELS)
+        if chargers is None:
+            chargers = self._network.chargers if self._network else ()
+        chargers = _planning.checked_chargers(chargers)
+        if charging_curve is None and self._vehicle:
+            charging_curve = self._vehicle.charging_curve
+        curve = () if charging_curve is None else checked_curve("charging_curve", charging_curve)
+        terms = {
+            "unknown_power_kw": _checks.number("unknown_power_kw", unknown_power_kw, least=1e-3),
+            "stop_overhead_s": _checks.number(
+                "stop_overhead_s", stop_overhead_s, least=0, most=1e6
+            ),
+            "arrival_kwh": _checks.number(
+                "arrival_kwh", arrival_kwh, least=0, most=self.capacity_kwh
+            ),
+        }
+        stations = self._stations
+        if stations is None or not stations.serve(chargers):
+            stations = self._stations = _planning.Stations(self, chargers, progress)
+        return stations.plan(self, query, chargers, curve=curve, **terms)
+
+    def _query(
+        self, origin: Place, destination: Place, charge_kwh: float, max_labels: int
+    ) -> tuple[Located, Located, float, int]:
+        return (
+            self._locator.one("origin", origin),
+            self._locator.one("destination", destination),
+            _checks.number("charge_kwh", charge_kwh, least=0),
+            _checks.whole_number("max_labels", max_labels, least=1, most=2_000_000_000),
+        )
+
+    def _timed(
+        self, query: tuple[Located, Located, float, int], tolerance: float | None
+    ) -> Tradeoff:
+        drives = self._clock().routes(self._engine, query, tolerance)
+        if not drives:
+            raise self._failure(*query[:3])
+        return Tradeoff(Route(self._atlas, drive) for drive in drives)
+
+    def _clock(self) -> _core.Clock:
+        """The driving times, with an index of their own if the router has one."""
+        clock = self._atlas.clock
+        if self.has_index:
+            clock.build_index(self._atlas.hierarchy(threads=None, progress=False))
+        return clock
+
+    def _failure(self, start: Located, end: Located, charge_kwh: float) -> NoRouteError:
+        envelope = self._engine.profile(start, end, "auto", False)
+        return Profile(self, envelope, start, end)._failure(charge_kwh)
 
     def _prepare(self, algorithm: str, choices: tuple[str, ...]) -> None:
         if _checks.choice("algorithm", algorithm, choices) == "index":

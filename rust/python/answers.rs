@@ -9,10 +9,20 @@ use pyo3::prelude::*;
 use super::places::PyLocations;
 use crate::{
     Battery, Energy, Envelope, Path, Profile, ProfileAnswer, ProfileTable, Result, Router, Stats,
-    Step, best_arrival, to_kwh,
+    Step, Tour, best_arrival, to_kwh,
 };
 
-type Out<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Out<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Steps<'py> = (Out<'py, i64>, Out<'py, i64>, Out<'py, f64>, Out<'py, f64>);
+
+pub fn steps<'py>(py: Python<'py>, steps: &[Step]) -> Steps<'py> {
+    (
+        PyArray1::from_iter(py, steps.iter().map(|step| step.segment as i64)),
+        PyArray1::from_iter(py, steps.iter().map(|step| step.arc.0.into())),
+        PyArray1::from_iter(py, steps.iter().map(|step| step.from)),
+        PyArray1::from_iter(py, steps.iter().map(|step| step.to)),
+    )
+}
 
 fn min_charge_kwh(labels: &[Profile], battery: Battery) -> f64 {
     let need = labels.iter().map(|label| label.need).min();
@@ -29,7 +39,8 @@ fn energy_kwh(labels: &[Profile], charge_kwh: f64, battery: Battery) -> Result<f
 pub struct PyEnvelope {
     pub router: Arc<Router>,
     pub answer: ProfileAnswer,
-    pub snap_m: [f64; 2],
+    /// For each place of the trip.
+    pub snap_m: Vec<f64>,
 }
 
 #[pymethods]
@@ -77,17 +88,17 @@ impl PyEnvelope {
         Ok(envelope.best(charge).and_then(|label| {
             Some(PyDrive {
                 router: self.router.clone(),
-                path: paths.get(label)?.clone(),
+                tour: paths.get(label)?.clone(),
                 charge,
                 arrival: envelope.labels[label].arrival(charge, self.battery().usable())?,
-                snap_m: self.snap_m,
+                snap_m: self.snap_m.clone(),
                 stats: *stats,
             })
         }))
     }
 
-    fn snap_m(&self) -> [f64; 2] {
-        self.snap_m
+    fn snap_m(&self) -> &[f64] {
+        &self.snap_m
     }
 
     fn stats(&self) -> (u64, f64) {
@@ -104,10 +115,11 @@ impl PyEnvelope {
 #[pyclass(name = "Drive", module = "eoprofile._core", frozen)]
 pub struct PyDrive {
     pub router: Arc<Router>,
-    pub path: Path,
+    pub tour: Tour,
     pub charge: Energy,
     pub arrival: Energy,
-    pub snap_m: [f64; 2],
+    /// For each place of the trip.
+    pub snap_m: Vec<f64>,
     pub stats: Stats,
 }
 
@@ -127,40 +139,49 @@ impl PyDrive {
 
     fn nodes<'py>(&self, py: Python<'py>) -> Out<'py, i64> {
         let roads = self.router.graph().roads();
-        PyArray1::from_iter(
-            py,
-            self.path.nodes(roads).map(|node| roads.input(node).into()),
-        )
+        let nodes = self.tour.nodes(roads).into_iter();
+        PyArray1::from_iter(py, nodes.map(|node| roads.input(node).into()))
     }
 
     fn arcs<'py>(&self, py: Python<'py>) -> Out<'py, i64> {
-        PyArray1::from_iter(py, self.path.arcs.iter().map(|arc| arc.0.into()))
+        PyArray1::from_iter(py, self.tour.arcs().iter().map(|arc| arc.0.into()))
     }
 
-    fn steps<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> (Out<'py, i64>, Out<'py, i64>, Out<'py, f64>, Out<'py, f64>) {
-        let steps: Vec<Step> = self.path.steps(self.router.graph().roads()).collect();
-        (
-            PyArray1::from_iter(py, steps.iter().map(|step| step.segment as i64)),
-            PyArray1::from_iter(py, steps.iter().map(|step| step.arc.0.into())),
-            PyArray1::from_iter(py, steps.iter().map(|step| step.from)),
-            PyArray1::from_iter(py, steps.iter().map(|step| step.to)),
-        )
+    fn steps<'py>(&self, py: Python<'py>) -> Steps<'py> {
+        let all: Vec<Step> = self.tour.steps(self.router.graph().roads()).collect();
+        steps(py, &all)
+    }
+
+    fn legs(&self) -> Vec<Self> {
+        let (graph, mut charge) = (self.router.graph(), self.charge);
+        let leg = |(path, snap_m): (&Path, &[f64])| {
+            let arrival = path
+                .profile(graph)
+                .arrival(charge, graph.battery().usable())?;
+            Some(Self {
+                router: self.router.clone(),
+                tour: path.clone().into(),
+                charge: std::mem::replace(&mut charge, arrival),
+                arrival,
+                snap_m: snap_m.to_vec(),
+                stats: self.stats,
+            })
+        };
+        let legs = self.tour.legs.iter().zip(self.snap_m.windows(2));
+        legs.map_while(leg).collect()
     }
 
     fn charges_kwh<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
         let graph = self.router.graph();
-        let charges = self.path.charges(graph, self.charge).into_iter();
+        let charges = self.tour.charges(graph, self.charge).into_iter();
         PyArray1::from_iter(
             py,
             charges.map(|charge| graph.battery().reading_kwh(charge)),
         )
     }
 
-    fn snap_m(&self) -> [f64; 2] {
-        self.snap_m
+    fn snap_m(&self) -> &[f64] {
+        &self.snap_m
     }
 
     fn stats(&self) -> (u64, f64) {
@@ -208,7 +229,7 @@ impl PyTable {
         Ok(PyEnvelope {
             router: self.router.clone(),
             answer,
-            snap_m: self.cell_snap_m(cell),
+            snap_m: self.cell_snap_m(cell).into(),
         })
     }
 

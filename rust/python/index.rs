@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::interrupt::interruptible;
 use super::roads::PyRoads;
-use crate::{Hierarchy, on_threads};
+use crate::{Hierarchy, Router, on_threads};
 
 #[pyfunction]
 pub fn dissection_order<'py>(
@@ -23,7 +23,7 @@ pub fn dissection_order<'py>(
 }
 
 #[pyclass(name = "Hierarchy", module = "eoprofile._core", frozen)]
-pub struct PyHierarchy(pub Arc<Hierarchy>);
+pub struct PyHierarchy(Arc<Hierarchy>);
 
 #[pymethods]
 impl PyHierarchy {
@@ -40,5 +40,13 @@ impl PyHierarchy {
 
     fn height(&self) -> usize {
         self.0.height()
+    }
+}
+
+impl PyHierarchy {
+    pub fn customize(&self, py: Python, router: &Router, threads: Option<usize>) -> PyResult<()> {
+        interruptible(py, None, |monitor| {
+            on_threads(threads, || router.build_index(self.0.clone(), monitor))
+        })
     }
 }

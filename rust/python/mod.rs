@@ -6,6 +6,7 @@ mod interrupt;
 mod places;
 mod roads;
 mod router;
+mod trips;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -36,6 +37,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<places::PyLocation>()?;
     module.add_class::<places::PyLocations>()?;
     module.add_class::<router::PyRouter>()?;
+    module.add_class::<trips::PyClock>()?;
+    module.add_class::<trips::PyStations>()?;
     module.add_class::<answers::PyEnvelope>()?;
     module.add_class::<answers::PyDrive>()?;
     module.add_class::<answers::PyTable>()

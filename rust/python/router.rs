@@ -2,21 +2,22 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1 as Array;
+use numpy::{PyArray1, PyReadonlyArray1 as Array};
 use pyo3::prelude::*;
 
 use super::InputError;
-use super::answers::{PyDrive, PyEnvelope, PyTable};
+use super::answers::{Out, PyDrive, PyEnvelope, PyTable, Steps, steps};
 use super::index::PyHierarchy;
 use super::interrupt::interruptible;
 use super::places::{PyLocations, location};
 use super::roads::PyRoads;
 use crate::{
-    Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Router, Terrain, on_threads,
+    Battery, ChargeAlgorithm, Graph, Location, Place, ProfileAlgorithm, Range, Router, Spot,
+    Terrain, connected_spots,
 };
 
 #[pyclass(name = "Router", module = "eoprofile._core", frozen)]
-pub struct PyRouter(Arc<Router>);
+pub struct PyRouter(pub Arc<Router>);
 
 #[pymethods]
 impl PyRouter {
@@ -51,18 +52,15 @@ impl PyRouter {
         hierarchy: &PyHierarchy,
         threads: Option<usize>,
     ) -> PyResult<()> {
-        interruptible(py, None, |monitor| {
-            on_threads(threads, || self.0.build_index(hierarchy.0.clone(), monitor))
-        })
+        hierarchy.customize(py, &self.0, threads)
     }
 
     fn index_bytes(&self) -> Option<usize> {
         self.0.index_bytes()
     }
 
-    fn has_road(&self, origin: &Bound<PyAny>, destination: &Bound<PyAny>) -> PyResult<bool> {
-        let roads = self.0.graph().roads();
-        self.on_trip(origin, destination, |from, to, _| from.leads_to(to, roads))
+    fn has_road(&self, places: Vec<Bound<PyAny>>) -> PyResult<bool> {
+        self.on_spots(&places, |spots| spots.is_some())
     }
 
     fn route(
@@ -83,7 +81,7 @@ impl PyRouter {
             let answer = self.0.route(from, to, charge, algorithm);
             answer.best.map(|(arrival, path)| PyDrive {
                 router: self.0.clone(),
-                path,
+                tour: path.into(),
                 charge,
                 arrival,
                 snap_m,
@@ -108,6 +106,58 @@ impl PyRouter {
             router: self.0.clone(),
             snap_m,
         })
+    }
+
+    fn profile_via(&self, places: Vec<Bound<PyAny>>, algorithm: &str) -> PyResult<PyEnvelope> {
+        let algorithm = profile_algorithm(algorithm)?;
+        let (answer, snap_m) = self
+            .on_spots(&places, |spots| {
+                let spots = spots?;
+                let places: Vec<&Place> = spots.iter().map(|spot| &spot.place).collect();
+                let snap_m = spots.iter().map(|spot| spot.distance_m).collect();
+                Some((self.0.profile_via(&places, algorithm), snap_m))
+            })?
+            .unwrap_or_else(|| (Default::default(), vec![f64::NAN; places.len()]));
+        Ok(PyEnvelope {
+            router: self.0.clone(),
+            answer,
+            snap_m,
+        })
+    }
+
+    fn range<'py>(
+        &self,
+        origin: &Bound<'py, PyAny>,
+        charge_kwh: f64,
+        round_trip: bool,
+        with_roads: bool,
+    ) -> PyResult<(Out<'py, i64>, Out<'py, f64>, Steps<'py>)> {
+        let (py, roads, battery) = (
+            origin.py(),
+            self.0.graph().roads(),
+            self.0.graph().battery(),
+        );
+        let origin = location(origin, roads)?;
+        let start = (&origin.connected().place, battery.charge(charge_kwh)?);
+        let Range {
+            junctions,
+            roads: parts,
+        } = interruptible(py, None, |monitor| {
+            self.0.range(start, round_trip, with_roads, monitor)
+        })?;
+        Ok((
+            PyArray1::from_iter(
+                py,
+                junctions.iter().map(|&(node, _)| roads.input(node).into()),
+            ),
+            PyArray1::from_iter(
+                py,
+                junctions
+                    .iter()
+                    .map(|&(_, charge)| battery.reading_kwh(charge)),
+            ),
+            steps(py, &parts),
+        ))
     }
 
     fn profiles(
@@ -160,18 +210,33 @@ impl PyRouter {
 }
 
 impl PyRouter {
+    /// Runs `query` without the GIL, on spots for the places that roads connect in their order.
+    fn on_spots<T: Send>(
+        &self,
+        places: &[Bound<PyAny>],
+        query: impl FnOnce(Option<Vec<&Spot>>) -> T + Send,
+    ) -> PyResult<T> {
+        let roads = self.0.graph().roads();
+        let locations = places.iter().map(|place| location(place, roads));
+        let locations: Vec<_> = locations.collect::<PyResult<_>>()?;
+        let locations: Vec<&Location> = locations.iter().map(AsRef::as_ref).collect();
+        Ok(Python::attach(|py| {
+            py.detach(|| query(connected_spots(&locations, roads)))
+        }))
+    }
+
     /// Runs `query` without the GIL, on the trip's two places and their snap distances.
     fn on_trip<T: Send>(
         &self,
         origin: &Bound<PyAny>,
         destination: &Bound<PyAny>,
-        query: impl FnOnce(&Place, &Place, [f64; 2]) -> T + Send,
+        query: impl FnOnce(&Place, &Place, Vec<f64>) -> T + Send,
     ) -> PyResult<T> {
         let roads = self.0.graph().roads();
         let (start, end) = (location(origin, roads)?, location(destination, roads)?);
         Ok(origin.py().detach(|| {
             let [from, to] = start.trip_to(&end, roads);
-            query(&from.place, &to.place, [from.distance_m, to.distance_m])
+            query(&from.place, &to.place, vec![from.distance_m, to.distance_m])
         }))
     }
 }

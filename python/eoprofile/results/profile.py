@@ -38,12 +38,10 @@ class Piece:
 class Profile:
     """The best route of one trip for every starting charge. `Router.profile` makes these."""
 
-    def __init__(
-        self, router: "Router", envelope: _core.Envelope, origin: Located, destination: Located
-    ) -> None:
+    def __init__(self, router: "Router", envelope: _core.Envelope, *places: Located) -> None:
         self._router = router
         self._envelope = envelope
-        self._trip = origin, destination
+        self._places = places
 
     @property
     def feasible(self) -> bool:
@@ -82,7 +80,7 @@ class Profile:
     @property
     def destination_snap_m(self) -> float:
         """How far from the given destination the trip ends."""
-        return self._envelope.snap_m()[1]
+        return self._envelope.snap_m()[-1]
 
     @property
     def stats(self) -> Stats:
@@ -116,7 +114,8 @@ class Profile:
     def _with_paths(self) -> _core.Envelope:
         # Batches and the index keep only labels, so the first wish for a route repeats the query.
         if self._envelope.lacks_paths():
-            return self._router._engine.profile(*self._trip, "auto", True)
+            origin, destination = self._places
+            return self._router._engine.profile(origin, destination, "auto", True)
         return self._envelope
 
     def _failure(self, charge_kwh: float) -> NoRouteError:
@@ -128,12 +127,17 @@ class Profile:
                 f"and has {charge_kwh:g}",
                 self.min_charge_kwh,
             )
-        if self._router._engine.has_road(*self._trip):
+        if self._router._engine.has_road(self._places):
             return InsufficientChargeError(
                 "the battery falls short: a road exists, but even a full battery of "
                 f"{self._router.capacity_kwh:g} kWh runs out on the way"
             )
-        return NoRouteError("no road connects the origin to the destination")
+        names = [f"via[{at}]" for at in range(len(self._places) - 2)]
+        names = ["the origin", *names, "the destination"]
+        last = 1
+        while self._router._engine.has_road(self._places[: last + 1]):
+            last += 1
+        return NoRouteError(f"no road connects {names[last - 1]} to {names[last]}")
 
     def __repr__(self) -> str:
         if not self.feasible:

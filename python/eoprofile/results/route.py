@@ -107,12 +107,19 @@ class Route:
     @property
     def destination_snap_m(self) -> float:
         """How far from the given destination the trip ends."""
-        return self._drive.snap_m()[1]
+        return self._drive.snap_m()[-1]
 
     @property
     def stats(self) -> Stats:
         """What the query that found this route cost."""
         return Stats(*self._drive.stats())
+
+    @cached_property
+    def legs(self) -> tuple["Route", ...]:
+        """A route for each leg of a trip with `via`; otherwise, just this one."""
+        if len(self._drive.snap_m()) == 2:
+            return (self,)
+        return tuple(Route(self._atlas, drive) for drive in self._drive.legs())
 
     @cached_property
     def trace(self) -> Trace:

@@ -1,0 +1,188 @@
+//! `_core.Clock` and `_core.Stations`: the queries in which time counts.
+
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray1 as Array;
+use pyo3::prelude::*;
+
+use super::answers::PyDrive;
+use super::index::PyHierarchy;
+use super::interrupt::interruptible;
+use super::places::{PyLocations, location};
+use super::roads::PyRoads;
+use super::router::PyRouter;
+use crate::{
+    Charging, Clock, Energy, Monitor, Path, Plan, Result, Router, Stations, Stats, TimedTrip, Tour,
+    on_threads,
+};
+
+#[pyclass(name = "Clock", module = "eoprofile._core", frozen)]
+pub struct PyClock(Arc<Clock>);
+
+#[pymethods]
+impl PyClock {
+    #[new]
+    fn new(py: Python, roads: &PyRoads, segment_s: Array<f64>) -> PyResult<Self> {
+        let segment_s = segment_s.as_slice()?;
+        let clock = py.detach(|| Clock::new(roads.0.clone(), segment_s))?;
+        Ok(Self(Arc::new(clock)))
+    }
+
+    fn build_index(&self, py: Python, hierarchy: &PyHierarchy) -> PyResult<()> {
+        if self.0.router.has_index() {
+            return Ok(());
+        }
+        hierarchy.customize(py, &self.0.router, None)
+    }
+
+    fn routes(
+        &self,
+        router: &PyRouter,
+        query: Query,
+        tolerance: Option<f64>,
+    ) -> PyResult<Vec<PyDrive>> {
+        let (answer, driver) = query.run(&router.0, &self.0, |trip, monitor| match tolerance {
+            Some(tolerance) => trip.tradeoff(tolerance, monitor),
+            None => trip.fastest(0, monitor),
+        })?;
+        let drive = |(arrival, path): (_, Path)| {
+            driver.drive(path.into(), [driver.charge, arrival], answer.stats)
+        };
+        Ok(answer.routes.into_iter().map(drive).collect())
+    }
+}
+
+/// The origin, the destination, the starting charge in kWh and the limit on labels.
+#[derive(FromPyObject)]
+struct Query<'py>(Bound<'py, PyAny>, Bound<'py, PyAny>, f64, usize);
+
+/// What the drives of one query have in common.
+struct Driver {
+    router: Arc<Router>,
+    charge: Energy,
+    snap_m: [f64; 2],
+}
+
+impl Query<'_> {
+    fn run<T: Send>(
+        &self,
+        router: &Arc<Router>,
+        clock: &Clock,
+        work: impl FnOnce(TimedTrip, &Monitor) -> Result<T> + Send,
+    ) -> PyResult<(T, Driver)> {
+        let Self(origin, destination, charge_kwh, max_labels) = self;
+        let roads = router.graph().roads();
+        let (start, end) = (location(origin, roads)?, location(destination, roads)?);
+        let spots = start.trip_to(&end, roads);
+        let trip = TimedTrip {
+            router,
+            clock,
+            places: spots.map(|spot| &spot.place),
+            charge: router.graph().battery().charge(*charge_kwh)?,
+            max_labels: *max_labels,
+        };
+        let driver = Driver {
+            router: router.clone(),
+            charge: trip.charge,
+            snap_m: spots.map(|spot| spot.distance_m),
+        };
+        Ok((
+            interruptible(origin.py(), None, |monitor| work(trip, monitor))?,
+            driver,
+        ))
+    }
+}
+
+impl Driver {
+    fn drive(&self, tour: Tour, [charge, arrival]: [Energy; 2], stats: Stats) -> PyDrive {
+        PyDrive {
+            router: self.router.clone(),
+            tour,
+            charge,
+            arrival,
+            snap_m: self.snap_m.into(),
+            stats,
+        }
+    }
+}
+
+#[pyclass(name = "Stations", module = "eoprofile._core", frozen)]
+pub struct PyStations {
+    router: Arc<Router>,
+    clock: Arc<Clock>,
+    stations: Stations,
+    snap_m: Vec<f64>,
+}
+
+type Found = (Vec<PyDrive>, Vec<(usize, f64)>);
+type Gap = ([Option<usize>; 2], f64);
+
+#[pymethods]
+impl PyStations {
+    #[new]
+    fn new(
+        py: Python,
+        router: &PyRouter,
+        clock: &PyClock,
+        places: &PyLocations,
+        advance: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let spots = places.0.iter().map(|location| location.connected());
+        let (places, snap_m): (Vec<_>, _) =
+            spots.map(|spot| (&spot.place, spot.distance_m)).unzip();
+        let stations = interruptible(py, Some(advance), |monitor| {
+            on_threads(None, || {
+                Stations::new(&router.0, &clock.0, &places, monitor)
+            })
+        })?;
+        Ok(Self {
+            router: router.0.clone(),
+            clock: clock.0.clone(),
+            stations,
+            snap_m,
+        })
+    }
+
+    fn plan(
+        &self,
+        query: Query,
+        power_kw: Array<f64>,
+        curve: Vec<(f64, f64)>,
+        overhead_s: f64,
+        arrival_kwh: f64,
+    ) -> PyResult<(Option<Found>, Option<Gap>)> {
+        let battery = self.router.graph().battery();
+        let step = |&(kwh, kw)| Ok((battery.charge(kwh)?, kw));
+        let curve: Vec<_> = curve.iter().map(step).collect::<Result<_>>()?;
+        let charging = Charging {
+            stations: &self.stations,
+            power_kw: power_kw.as_slice()?,
+            curve: &curve,
+            overhead_s,
+            arrival: battery.at_least(arrival_kwh),
+        };
+        let (plan, driver) = query.run(&self.router, &self.clock, |trip, monitor| {
+            trip.plan(&charging, monitor)
+        })?;
+        Ok(match plan {
+            Plan::Found(stages, stops) => {
+                let at_stops = stops.iter().map(|stop| self.snap_m[stop.station]);
+                let [start, end] = driver.snap_m;
+                let snaps: Vec<f64> = [start].into_iter().chain(at_stops).chain([end]).collect();
+                let drives = stages
+                    .into_iter()
+                    .zip(snaps.windows(2))
+                    .map(|(stage, snap_m)| PyDrive {
+                        snap_m: snap_m.into(),
+                        ..driver.drive(stage.tour, stage.charges, Stats::default())
+                    });
+                let stops = stops.iter().map(|stop| (stop.station, stop.seconds));
+                (Some((drives.collect(), stops.collect())), None)
+            }
+            Plan::Gap { between, needed } => {
+                let needed_kwh = needed.map_or(f64::INFINITY, |charge| battery.reading_kwh(charge));
+                (None, Some((between, needed_kwh)))
+            }
+        })
+    }
+}

@@ -1,0 +1,19 @@
+//! Whole trips, on the same profile algebra.
+//!
+//! | question | here |
+//! |---|---|
+//! | several legs | [`via`], [`tour`] |
+//! | range | [`range`] |
+//! | time against energy | [`tradeoff`] on [`bicriteria`], [`bounds`] and [`clock`] |
+//! | charging | [`plan`] on [`stations`] and [`departures`] |
+
+pub(crate) mod bicriteria;
+pub(crate) mod bounds;
+pub(crate) mod clock;
+mod departures;
+pub(crate) mod plan;
+pub(crate) mod range;
+pub(crate) mod stations;
+pub(crate) mod tour;
+pub(crate) mod tradeoff;
+pub(crate) mod via;
