@@ -74,7 +74,8 @@ def test_version(run):
 
 
 @pytest.mark.parametrize(
-    "command", ["demo", "build", "info", "vehicles", "profile", "route", "benchmark"]
+    "command",
+    ["demo", "build", "info", "vehicles", "profile", "route", "batch", "matrix", "benchmark"],
 )
 def test_each_command_has_help_and_json_and_is_in_the_manual(run, command):
     assert f"\n  {command} " in run("--help").out

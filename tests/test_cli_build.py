@@ -100,6 +100,7 @@ def test_info_json(run):
         "speed_kmh": {"min": 50, "max": 50},
         "grade_percent": {"median": 0, "p90": 8, "p99": 8, "max": 8},
         "chargers": {"count": 0, "unknown_power_count": 0, "power_kw": None},
+        "index": False,
         "report": {},
     }
 
@@ -122,3 +123,12 @@ def test_info_refuses_what_is_no_network(run, name):
     hill().save("cut.eop")
     Path("cut.eop").write_bytes(Path("cut.eop").read_bytes()[:-100])
     assert run("info", name).refused(name or "NETWORK")
+
+
+def test_build_saves_the_index_on_request(run):
+    command = *BUILD, "--missing-elevation", "fill", "-o", "out.eop", "--json"
+    for more, saved in (([], False), (["--index"], True)):
+        assert run(*command, *more).json["index"] is saved
+        assert run("info", "out.eop", "--json").json["index"] is saved
+        assert ("not saved" in run("info", "out.eop").out) is not saved
+        assert (eo.Network.load("out.eop")._atlas.known_order is not None) is saved

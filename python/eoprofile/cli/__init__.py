@@ -10,7 +10,17 @@ import typer
 
 from eoprofile import __version__
 from eoprofile.cli import options, output
-from eoprofile.cli.commands import benchmark, build, demo, info, profile, route, vehicles
+from eoprofile.cli.commands import (
+    batch,
+    benchmark,
+    build,
+    demo,
+    info,
+    matrix,
+    profile,
+    route,
+    vehicles,
+)
 from eoprofile.cli.experiment import DisagreementError
 from eoprofile.errors import Error, NoRouteError
 
@@ -30,6 +40,8 @@ for _command in (
     vehicles.vehicles,
     profile.profile,
     route.route,
+    batch.batch,
+    matrix.matrix,
     benchmark.benchmark,
 ):
     _app.command()(_command)

@@ -37,6 +37,7 @@ def document(network: Network) -> Document:
             "unknown_power_count": len(network.chargers) - len(powers),
             "power_kw": _span(np.array(powers)),
         },
+        "index": _has_order(network),
         "report": network.report,
     }
 
@@ -45,6 +46,13 @@ def blocks(document: Document) -> Iterator[RenderableType]:
     """The document as facts."""
     yield layout.facts(_facts(document))
     yield from layout.credit(document["network"])
+
+
+def _has_order(network: Network) -> bool:
+    """Does not make the atlas just to ask, as that takes long for a large network."""
+    if "_atlas" in vars(network):
+        return network._atlas.known_order is not None
+    return len(network._roads.order) > 0
 
 
 def _span(*columns: Floats) -> Document | None:
@@ -106,6 +114,7 @@ def _facts(document: Document) -> Iterator[tuple[str, str]]:
     if document["speed_kmh"]:
         yield "Speeds", f"{_range(document['speed_kmh'])} km/h"
     yield "Chargers", _chargers(chargers)
+    yield "Index", "saved" if document["index"] else "not saved; 'build --index' saves it"
     lines = [f"{key.replace('_', ' ')}: {number:,}" for key, number in document["report"].items()]
     for position, line in enumerate(lines or ["nothing was dropped or repaired"]):
         yield "" if position else "Report", line

@@ -1,19 +1,14 @@
 """`eoprofile build`."""
 
-import os
-import sys
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from eoprofile._progress import progress_bar
-from eoprofile.cli import options, output, sources
+from eoprofile.cli import files, options, output, sources
 from eoprofile.elevation.terrain import Terrain
 from eoprofile.errors import InputError
-from eoprofile.io.atomic import check_writable
 from eoprofile.io.paths import as_path
 from eoprofile.views import network as view
 
@@ -67,33 +62,29 @@ def build(
             help="DIMACS: the speed of all roads (50) or, with --times, of the fastest (110).",
         ),
     ] = None,
+    index: Annotated[
+        bool,
+        typer.Option("--index", help="Also save the slow part of the index, for all vehicles."),
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Make a saved network from roads and elevation."""
     source = sources.Source(as_path("ROADS", roads), nodes, encoding, coordinates, times, speed)
     read = source.reader(sources.elevation(elevation or [], elevation_url, elevation_cache))
-    path = as_path("--output", target)
-    check_writable(path)
-    _protect_inputs(path, filter(None, [roads, nodes, coordinates, times, *(elevation or [])]))
+    path = files.output_path(target, [roads, nodes, coordinates, times, *(elevation or [])])
+    # A tile may be an input by way of its folder, so all tiles are safe.
+    if path.is_file() and (_holds_elevation(path) or _holds_elevation(path.resolve())):
+        raise InputError(f"--output would overwrite the elevation in {path}; choose another name")
     network = read(missing_elevation=missing_elevation, progress=True)
+    if index:
+        # Saving keeps the order once it is known; two progress bars cannot show at once.
+        network._atlas.hierarchy(threads=None, progress=True)
     with progress_bar("Saving", None, show=True):
         network.save(path)
     # With -o /dev/stdout, a summary would become part of the file.
-    if not _is_standard_output(path):
+    if not files.is_standard_output(path):
         document = {"file": target, **view.document(network)}
         output.show(document, view.blocks(document), as_json=as_json)
-
-
-def _protect_inputs(path: Path, inputs: Iterable[str]) -> None:
-    if not path.is_file():
-        return
-    for name in inputs:
-        with suppress(OSError):  # Reading the input will say what is wrong with it.
-            if path.samefile(as_path("an input", name)):
-                raise InputError(f"--output would overwrite the input {name}; choose another name")
-    # A tile may be an input by way of its folder, so all tiles are safe.
-    if _holds_elevation(path) or _holds_elevation(path.resolve()):
-        raise InputError(f"--output would overwrite the elevation in {path}; choose another name")
 
 
 def _holds_elevation(path: Path) -> bool:
@@ -103,12 +94,3 @@ def _holds_elevation(path: Path) -> bool:
         # Without rasterio, a GeoTIFF can be told only by its name.
         return path.suffix.lower() in (".tif", ".tiff")
     return True
-
-
-def _is_standard_output(path: Path) -> bool:
-    try:
-        return sys.stdout is not None and os.path.samestat(
-            path.stat(), os.fstat(sys.stdout.fileno())
-        )
-    except OSError:
-        return False

@@ -1,0 +1,112 @@
+"""What `batch` and `matrix` share: their options, and the way from a job to its output."""
+
+import time
+from collections.abc import Generator, Iterable
+from contextlib import AbstractContextManager, ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eoprofile import _checks
+from eoprofile.bulk import local, results, worker
+from eoprofile.bulk.jobs import Job
+from eoprofile.bulk.results import Part, Tally
+from eoprofile.bulk.solver import Solver
+from eoprofile.cli import files, options, output
+from eoprofile.errors import InputError
+from eoprofile.io.atomic import replacing
+from eoprofile.network import Network
+from eoprofile.vehicles import Vehicle
+from eoprofile.views import bulk as view
+from eoprofile.views import documents
+
+Target = Annotated[
+    str, typer.Option("--output", "-o", metavar="FILE", help="Where to write the CSV table.")
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        "--threads", metavar="N", help="By default one for each core; on Dask, one for each task."
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="The input's code page, such as cp1250."),
+]
+
+
+def output_path(target: str, inputs: Iterable[str | None], *, as_json: bool) -> Path:
+    """The path of the table, which must not mix with the summary."""
+    path = files.output_path(target, inputs)
+    if as_json and files.is_standard_output(path):
+        raise InputError("--json and --output both go to standard output; give --output a file")
+    return path
+
+
+@dataclass(frozen=True)
+class Run:
+    """The router to make, and where it works."""
+
+    network: Network
+    vehicle: Vehicle
+    max_snap_m: float
+    threads: int | None
+    scheduler: str | None
+
+    def write(self, work: AbstractContextManager[Job], path: Path, *, as_json: bool) -> None:
+        """Routes a job into a file, and shows the summary."""
+        _checks.number("--max-snap", self.max_snap_m, least=0)
+        if self.threads is not None:
+            _checks.whole_number("--threads", self.threads, least=1, most=1024)
+        started, tally = time.perf_counter(), Tally()
+        with ExitStack() as stack:
+            job = stack.enter_context(work)
+            header, renamed = results.header(job.names)
+            begin = self._here if self.scheduler is None else self._on_cluster
+            bar, parts = begin(job, stack)
+            with closing(parts), replacing(path) as file:
+                file.write(header)
+                for part in parts:
+                    file.writelines(part.text)
+                    tally.add(part.tally)
+                    bar.advance(part.tally.statuses.total())
+        document = {
+            "file": str(path),
+            "network": documents.network(self.network),
+            "vehicle": documents.vehicle(self.vehicle),
+            **view.document(tally, renamed, time.perf_counter() - started),
+        }
+        if as_json:
+            output.show(document, (), as_json=True)
+        else:
+            for line in view.lines(document):
+                output.tell(line)
+
+    def _here(self, job: Job, stack: ExitStack) -> tuple[view.Bar, Generator[Part, None, None]]:
+        router = options.make_router(self.network, self.vehicle, self.max_snap_m)
+        bar = stack.enter_context(view.bar(job.rows))
+
+        def building(started: bool) -> None:
+            bar.describe("Building the index" if started else view.ROUTING)
+
+        return bar, local.run(Solver(router, self.threads, building), job.tasks, self.threads)
+
+    def _on_cluster(
+        self, job: Job, stack: ExitStack
+    ) -> tuple[view.Bar, Generator[Part, None, None]]:
+        from eoprofile.bulk import cluster
+
+        client = stack.enter_context(cluster.connect(self.scheduler or ""))
+        bar = stack.enter_context(view.bar(job.rows))
+
+        def waiting() -> None:
+            output.tell("The Dask cluster has no worker; waiting for one.")
+
+        setup = worker.Setup(self.network._file, self.vehicle, self.max_snap_m, self.threads)
+        return bar, cluster.Cluster(client, self.network, setup, waiting).run(job.tasks)
