@@ -36,6 +36,11 @@ impl<'a> View<'a> {
         self.edges[slots.clone()].iter().zip(slots.start as u32..)
     }
 
+    #[inline]
+    pub fn edge(self, slot: u32) -> &'a Edge {
+        &self.edges[slot as usize]
+    }
+
     /// Starts loading the edges of a node that was just queued.
     #[inline]
     pub fn prefetch(self, node: Node) {

@@ -15,7 +15,7 @@ use crate::search::{
     solutions::{Solution, Solutions},
 };
 use crate::trip::Trip;
-use crate::trips::{bicriteria::Sites, bounds::Memo, range::Flood};
+use crate::trips::{bicriteria::Sites, bounds::Memo, range::Flood, resumable::Sums};
 use crate::{
     Energy, Envelope, Error, Graph, Hierarchy, Monitor, Path, Place, Profile, Result, Tour,
 };
@@ -93,6 +93,7 @@ pub struct Router {
     pub(crate) floods: Pool<Flood>,
     pub(crate) memos: Pool<Memo>,
     pub(crate) sites: Pool<Sites>,
+    pub(crate) sums: Pool<Sums>,
 }
 
 impl Router {
@@ -108,6 +109,7 @@ impl Router {
             floods: Pool::new(node_count),
             memos: Pool::new(node_count),
             sites: Pool::new(node_count),
+            sums: Pool::new(node_count),
         }
     }
 

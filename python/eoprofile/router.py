@@ -27,7 +27,7 @@ from eoprofile.vehicles.model import GRAVITY, JOULES_PER_KWH
 PROFILE_ALGORITHMS = ("auto", "forward", "backward", "bidirectional", "parallel", "index")
 ROUTE_ALGORITHMS = ("auto", "astar", "dijkstra", "index")
 HEURISTICS = ("auto", "gravity", "model")
-DEFAULT_TOLERANCE = 0.04
+DEFAULT_TOLERANCE = 0.1
 DEFAULT_STOP_OVERHEAD_S = 300.0
 DEFAULT_UNKNOWN_POWER_KW = 11.0
 DEFAULT_MAX_LABELS = 10_000_000

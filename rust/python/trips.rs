@@ -43,7 +43,7 @@ impl PyClock {
     ) -> PyResult<Vec<PyDrive>> {
         let (answer, driver) = query.run(&router.0, &self.0, |trip, monitor| match tolerance {
             Some(tolerance) => trip.tradeoff(tolerance, monitor),
-            None => trip.fastest(0, monitor),
+            None => trip.fastest(monitor),
         })?;
         let drive = |(arrival, path): (_, Path)| {
             driver.drive(path.into(), [driver.charge, arrival], answer.stats)

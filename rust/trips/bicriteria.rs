@@ -12,22 +12,36 @@ use bytemuck::{Zeroable, zeroed_vec};
 
 use super::bounds::Bounds;
 use super::clock::{Clock, MICROS_PER_TICK, Micros};
+use super::hull::{Blend, MARGIN};
+use super::resumable::Term;
 use crate::error::require;
-use crate::ids::Direction::{Backward, Forward};
+use crate::ids::Direction::{self, Backward, Forward};
 use crate::ids::NONE;
 use crate::pool::Workspace;
 use crate::trip::{Anchor, Trip};
 use crate::{ArcId, Energy, MAX_CAPACITY, Monitor, Node, Path, Profile, Result, Router};
 
+/// The routes that take less than some time, and arrive with at least some charge.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Corner {
+    pub before: Micros,
+    pub least: Energy,
+}
+
+impl Corner {
+    /// The most time + `slope` × `net` that the rest of such a route can have.
+    #[inline]
+    pub fn budget(self, slope: f64, time: Micros, charge: Energy) -> f64 {
+        (self.before - time) as f64 + slope * f64::from(charge - self.least) + MARGIN
+    }
+}
+
 /// What a search looks for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wish {
-    /// The least arrival charge of interest.
-    pub least: Energy,
+    pub corner: Corner,
     /// The search ends at the first route that arrives with this much.
     pub enough: Energy,
-    /// Routes that take this long are of no interest.
-    pub too_late: Micros,
     /// By what share of its time a route may be slower than those that it stands for.
     pub slower: f64,
     /// By how much it may arrive lower.
@@ -95,20 +109,23 @@ impl Workspace for Sites {
 
 /// Searches of one trip from one charge, which share their bounds.
 pub(super) struct Search<'a> {
-    router: &'a Router,
-    clock: &'a Clock,
-    trip: &'a Trip,
-    charge: Energy,
-    /// On the time in ticks, and on the energy.
+    pub router: &'a Router,
+    pub clock: &'a Clock,
+    pub trip: &'a Trip,
+    pub charge: Energy,
+    /// The energy, and the time in ticks.
+    pub terms: [Term<'a>; 2],
     bounds: [Bounds<'a>; 2],
     sites: &'a mut Sites,
     labels: Vec<Label>,
     /// The earliest arrival, minus the most charge on arrival, and the label.
     queue: BinaryHeap<Reverse<(Micros, Energy, u32)>>,
+    /// The length of all routes found so far.
+    arcs_found: usize,
     pub expansions: u64,
 }
 
-impl<'a> Search<'a> {
+impl Search<'_> {
     /// Lends a search to `run`.
     pub fn with<T>(
         (router, clock): (&Router, &Clock),
@@ -116,39 +133,68 @@ impl<'a> Search<'a> {
         charge: Energy,
         run: impl FnOnce(&mut Search) -> T,
     ) -> T {
-        let (starts, goals) = (trip.starts(Forward), trip.goals(Forward));
-        let in_ticks = |goal: &Anchor| {
-            let ticks = goal
-                .part(Backward)
-                .map_or(0, |part| clock.path(&part) / MICROS_PER_TICK);
-            goal.with_profile(Profile::segment(ticks, MAX_CAPACITY))
-        };
-        let timed_goals: Vec<Anchor> = goals.iter().map(in_ticks).collect();
-        router.memos.lend_two(|[times, energies]| {
-            router.sites.lend(|sites| {
-                run(&mut Search {
-                    router,
-                    clock,
-                    trip,
-                    charge,
-                    bounds: [
-                        Bounds::new(&clock.router, [starts, &timed_goals], times),
-                        Bounds::new(router, [starts, goals], energies),
-                    ],
-                    sites,
-                    labels: Vec::new(),
-                    queue: BinaryHeap::new(),
-                    expansions: 0,
+        let timed = Direction::BOTH.map(|side| {
+            let in_ticks = |anchor: &Anchor| {
+                let ticks = clock.anchor(anchor, side) / MICROS_PER_TICK;
+                anchor.with_profile(Profile::segment(
+                    ticks.min(MAX_CAPACITY.into()),
+                    MAX_CAPACITY,
+                ))
+            };
+            trip.starts(side).iter().map(in_ticks).collect::<Vec<_>>()
+        });
+        let terms = [
+            (router, Direction::BOTH.map(|side| trip.starts(side))),
+            (&clock.router, [&timed[0], &timed[1]]),
+        ];
+        let terms = terms.map(|(router, anchors)| Term {
+            graph: router.graph(),
+            weight: 1.0,
+            anchors,
+        });
+        router.memos.lend_two(|[energy_memo, time_memo]| {
+            router.sums.lend_two(|[energy_sums, time_sums]| {
+                router.sites.lend(|sites| {
+                    run(&mut Search {
+                        router,
+                        clock,
+                        trip,
+                        charge,
+                        terms,
+                        bounds: [
+                            Bounds::new(terms[0], router.index(), energy_memo, energy_sums),
+                            Bounds::new(terms[1], clock.router.index(), time_memo, time_sums),
+                        ],
+                        sites,
+                        labels: Vec::new(),
+                        queue: BinaryHeap::new(),
+                        arcs_found: 0,
+                        expansions: 0,
+                    })
                 })
             })
         })
     }
 
-    /// The routes on the front, by rising time and arrival charge.
-    pub fn run(&mut self, mut wish: Wish, monitor: &Monitor) -> Result<Vec<Found>> {
+    /// A path as a route, if the battery allows it.
+    pub fn drive(&self, path: Path) -> Option<Found> {
+        let graph = self.router.graph();
+        Some(Found {
+            arrival: path.profile(graph).arrival(self.charge, graph.capacity())?,
+            time: self.clock.path(&path),
+            path,
+        })
+    }
+
+    /// The routes on the front within the corner, by rising time and arrival charge.
+    pub fn run(
+        &mut self,
+        mut wish: Wish,
+        mut blend: Option<Box<Blend>>,
+        monitor: &Monitor,
+    ) -> Result<Vec<Found>> {
         let (graph, clock, trip) = (self.router.graph(), self.clock, self.trip);
         let view = graph.view(Forward);
-        let time_of = |anchor: &Anchor, side| anchor.part(side).map_or(0, |part| clock.path(&part));
         self.sites.clear();
         self.queue.clear();
         self.labels.clear();
@@ -162,7 +208,7 @@ impl<'a> Search<'a> {
             next: NONE,
         };
         for (start, by) in trip.starts(Forward).iter().zip(0..) {
-            let way = (start.profile, time_of(start, Forward));
+            let way = (start.profile, clock.anchor(start, Forward));
             self.extend((origin, NONE), way, (start.node, by), &wish);
         }
         for ((profile, path), by) in trip.direct.iter().zip(0..) {
@@ -174,24 +220,24 @@ impl<'a> Search<'a> {
             );
         }
 
-        let (mut found, mut arcs_found) = (Vec::new(), 0);
+        let mut found = Vec::new();
         while let Some(Reverse((earliest, minus_most, id))) = self.queue.pop() {
             let label = self.labels[id as usize];
-            if earliest >= wish.too_late {
+            if earliest >= wish.corner.before {
                 break;
             }
-            if -minus_most < wish.least || label.charge < 0 {
+            if -minus_most < wish.corner.least || label.charge < 0 {
                 continue;
             }
             if label.node == ARRIVED {
                 let (time, arrival, path) = (label.time, label.charge, self.path(label));
-                arcs_found += path.arcs.len();
+                self.arcs_found += path.arcs.len();
                 found.push(Found {
                     time,
                     arrival,
                     path,
                 });
-                wish.least = arrival + wish.lower + 1;
+                wish.corner.least = arrival + wish.lower + 1;
                 if arrival >= wish.enough {
                     break;
                 }
@@ -202,10 +248,16 @@ impl<'a> Search<'a> {
                 continue;
             }
             site.worthwhile = label.charge + 1;
+            if let Some(Blend { slope, search }) = blend.as_deref_mut() {
+                let budget = wish.corner.budget(*slope, label.soonest, label.charge);
+                if search.at(label.node, budget).is_none() {
+                    continue;
+                }
+            }
             self.expansions += 1;
             for (goal, by) in trip.goals(Forward).iter().zip(0..) {
                 if goal.node == label.node {
-                    let way = (goal.profile, time_of(goal, Backward));
+                    let way = (goal.profile, clock.anchor(goal, Backward));
                     self.extend((label, id), way, (ARRIVED, by), &wish);
                 }
             }
@@ -221,7 +273,7 @@ impl<'a> Search<'a> {
             monitor.check()?;
             // Ten arcs of a route take the memory of one label.
             require!(
-                self.labels.len() + arcs_found / 10 <= wish.max_labels,
+                self.labels.len() + self.arcs_found / 10 <= wish.max_labels,
                 "too many routes trade time against energy on this trip: the search reached \
                  max_labels, which is {}; raise that, or ask tradeoff for a larger tolerance",
                 wish.max_labels
@@ -255,7 +307,8 @@ impl<'a> Search<'a> {
             ARRIVED => Site::zeroed(),
             _ => self.site(node),
         };
-        if charge < site.worthwhile || site.rest.arrival(charge, capacity) < Some(wish.least) {
+        if charge < site.worthwhile || site.rest.arrival(charge, capacity) < Some(wish.corner.least)
+        {
             return;
         }
         if wish.slower > 0.0 && node != ARRIVED && !self.merge(&mut label, wish.slower) {
@@ -274,9 +327,9 @@ impl<'a> Search<'a> {
         if !site.seen {
             site.seen = true;
             site.first_queued = NONE;
-            site.rest = self.bounds[1].at(node);
+            site.rest = self.bounds[0].at(node);
             if site.rest != Profile::IMPASSABLE {
-                site.time = Micros::from(self.bounds[0].at(node).net) * MICROS_PER_TICK;
+                site.time = Micros::from(self.bounds[1].at(node).net) * MICROS_PER_TICK;
             }
             self.sites.touched.push(node);
         }

@@ -1,29 +1,22 @@
 //! For any node, a profile that no way from there to one destination beats. Each is worked out
 //! when it is first asked for.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use bytemuck::{Zeroable, zeroed_vec};
 
-use crate::heuristic::Estimate;
+use super::resumable::{Resumable, Sums, Term};
 use crate::ids::Direction::{Backward, Forward};
 use crate::index::Index;
 use crate::pool::Workspace;
 use crate::trip::Anchor;
-use crate::{Graph, Node, Profile, Router};
+use crate::{Energy, Graph, Node, Profile};
 
 #[derive(Clone, Copy, Debug, Zeroable)]
 struct Entry {
-    /// The least sum of energies found so far, if `queued`.
-    sum: i64,
-    /// The result, once `known`.
     bound: Profile,
-    queued: bool,
     known: bool,
 }
 
-/// Entries go by rank with an index, and by node without.
+/// The bounds that the index has given, by rank.
 #[derive(Debug)]
 pub(crate) struct Memo {
     entries: Vec<Entry>,
@@ -45,17 +38,23 @@ impl Workspace for Memo {
     }
 }
 
-pub(crate) enum Bounds<'a> {
+pub(super) enum Bounds<'a> {
     Indexed(Descent<'a>),
-    Searched(Resumable<'a>),
+    /// The least sum of energies, and the capacity.
+    Searched(Resumable<'a, 1>, Energy),
 }
 
 impl<'a> Bounds<'a> {
-    /// Bounds towards `goals`, for a search that begins at `starts`.
-    pub fn new(router: &'a Router, [starts, goals]: [&[Anchor]; 2], memo: &'a mut Memo) -> Self {
-        match router.index() {
-            Some(index) => Self::Indexed(Descent::new(router.graph(), index, goals, memo)),
-            None => Self::Searched(Resumable::new(router.graph(), starts, goals, memo)),
+    /// Bounds on a term of weight 1. Only one of the workspaces is used.
+    pub fn new(
+        term: Term<'a>,
+        index: Option<&'a Index>,
+        memo: &'a mut Memo,
+        sums: &'a mut Sums,
+    ) -> Self {
+        match index {
+            Some(index) => Self::Indexed(Descent::new(term.graph, index, term.anchors[1], memo)),
+            None => Self::Searched(Resumable::new([term], sums), term.graph.capacity()),
         }
     }
 
@@ -63,14 +62,17 @@ impl<'a> Bounds<'a> {
     pub fn at(&mut self, node: Node) -> Profile {
         match self {
             Self::Indexed(descent) => descent.at(node),
-            Self::Searched(search) => search.at(node),
+            Self::Searched(search, capacity) => (search.at(node, f64::from(*capacity)))
+                .map_or(Profile::IMPASSABLE, |sum| {
+                    Profile::segment(sum as i64, *capacity)
+                }),
         }
     }
 }
 
 /// The least `need`, `net` and `full` of all ways, each on its own. A node's follow from those of
 /// its upper neighbours in the index (the "CH potentials" of Strasser and Zeitz).
-pub(crate) struct Descent<'a> {
+pub(super) struct Descent<'a> {
     graph: &'a Graph,
     index: &'a Index,
     memo: &'a mut Memo,
@@ -144,71 +146,5 @@ impl<'a> Descent<'a> {
             self.memo.touched.push(rank);
         }
         entries[hierarchy.rank(node) as usize].bound
-    }
-}
-
-/// The least sum of energies, by a backward A* that goes on until it has settled the node.
-pub(crate) struct Resumable<'a> {
-    graph: &'a Graph,
-    estimate: Estimate<'a>,
-    memo: &'a mut Memo,
-    queue: BinaryHeap<Reverse<(i64, Node)>>,
-    /// No arc leads from a component below this one to the destination.
-    lowest_component: u32,
-}
-
-impl<'a> Resumable<'a> {
-    fn new(graph: &'a Graph, starts: &[Anchor], goals: &[Anchor], memo: &'a mut Memo) -> Self {
-        let components = goals.iter().map(|goal| graph.roads().component(goal.node));
-        let mut search = Self {
-            graph,
-            estimate: graph.heuristic.towards(starts, Backward),
-            memo,
-            queue: BinaryHeap::new(),
-            lowest_component: components.min().unwrap_or(u32::MAX),
-        };
-        for goal in goals {
-            search.relax(goal.node, 0, goal.profile);
-        }
-        search
-    }
-
-    fn at(&mut self, node: Node) -> Profile {
-        let capacity = self.graph.capacity();
-        while !self.memo.entries[node.index()].known {
-            let within_reach = |&Reverse((f, _)): &_| {
-                f - self.estimate.at(node) <= i64::from(capacity)
-                    && self.graph.roads().component(node) >= self.lowest_component
-            };
-            let Some(&Reverse((_, next))) = self.queue.peek().filter(|top| within_reach(top))
-            else {
-                return Profile::IMPASSABLE;
-            };
-            self.queue.pop();
-            let entry = &mut self.memo.entries[next.index()];
-            if !std::mem::replace(&mut entry.known, true) {
-                entry.bound = Profile::segment(entry.sum, capacity);
-                let sum = entry.sum;
-                for (edge, _) in self.graph.view(Backward).edges(next) {
-                    self.relax(edge.to, sum, edge.profile);
-                }
-            }
-        }
-        self.memo.entries[node.index()].bound
-    }
-
-    fn relax(&mut self, node: Node, rest: i64, way: Profile) {
-        let (entry, sum) = (
-            &mut self.memo.entries[node.index()],
-            rest + i64::from(way.net),
-        );
-        if way != Profile::IMPASSABLE && (!entry.queued || sum < entry.sum) {
-            if !std::mem::replace(&mut entry.queued, true) {
-                self.memo.touched.push(node.0);
-            }
-            entry.sum = sum;
-            self.queue
-                .push(Reverse((sum + self.estimate.at(node), node)));
-        }
     }
 }

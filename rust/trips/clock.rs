@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use crate::energy::to_kwh;
 use crate::error::require;
+use crate::ids::Direction;
+use crate::trip::Anchor;
 use crate::{ArcId, Battery, Graph, MAX_CAPACITY, Path, Result, Roads, Router};
 
 /// A duration in whole microseconds.
@@ -60,6 +62,11 @@ impl Clock {
     #[inline]
     pub(crate) fn arc(&self, arc: ArcId) -> Micros {
         self.arcs[arc.index()]
+    }
+
+    /// The time between a place and an anchor of the search in `direction` from there.
+    pub(crate) fn anchor(&self, anchor: &Anchor, direction: Direction) -> Micros {
+        anchor.part(direction).map_or(0, |part| self.path(&part))
     }
 
     pub(crate) fn path(&self, path: &Path) -> Micros {

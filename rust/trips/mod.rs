@@ -4,15 +4,17 @@
 //! |---|---|
 //! | several legs | [`via`], [`tour`] |
 //! | range | [`range`] |
-//! | time against energy | [`tradeoff`] on [`bicriteria`], [`bounds`] and [`clock`] |
+//! | time against energy | [`tradeoff`] on [`hull`] and [`bicriteria`], guided by [`bounds`] and [`resumable`] |
 //! | charging | [`plan`] on [`stations`] and [`departures`] |
 
 pub(crate) mod bicriteria;
 pub(crate) mod bounds;
 pub(crate) mod clock;
 mod departures;
+mod hull;
 pub(crate) mod plan;
 pub(crate) mod range;
+pub(crate) mod resumable;
 pub(crate) mod stations;
 pub(crate) mod tour;
 pub(crate) mod tradeoff;

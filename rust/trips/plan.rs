@@ -3,6 +3,8 @@
 //! It is an A* over the stations whose labels are whole functions, the [`Departures`]. A station
 //! is expanded again whenever its function improves, so no amount of charge is ever guessed.
 
+use super::bicriteria::Corner;
+use super::clock::{MICROS_PER_S, Micros};
 use super::departures::{Departures, NOISE_S, Rates, Source};
 use super::stations::{End, Leg, LegFinder, Stations};
 use super::tradeoff::TimedTrip;
@@ -10,7 +12,6 @@ use crate::energy::MWH_PER_KWH;
 use crate::error::require;
 use crate::ids::Direction::{Backward, Forward};
 use crate::ids::NONE;
-use crate::trips::clock::MICROS_PER_S;
 use crate::{Energy, Error, Monitor, Path, Result, Tour};
 
 /// Added to each stop during the search, so that of two equal plans the simpler one wins.
@@ -96,24 +97,22 @@ impl TimedTrip<'_> {
         let planner = Planner::new(self, charging)?;
         let best = planner.search(monitor)?;
         // Without a stop, any route at all is a candidate, unless there are too many to try.
-        let direct = match self.fastest(charging.arrival, monitor) {
+        let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        let corner = Corner {
+            before: (to_beat * MICROS_PER_S + 1.0) as Micros,
+            least: charging.arrival,
+        };
+        let direct = match self.fastest_in(corner, monitor) {
             Err(Error::Input(_)) => None,
             answer => answer?.routes.pop(),
         };
-        let seconds = |path| self.clock.path(path) as f64 / MICROS_PER_S;
-        Ok(match (best, &direct) {
-            (Some((time, hops)), _)
-                if direct
-                    .as_ref()
-                    .is_none_or(|(_, path)| time < seconds(path) - NOISE_S) =>
-            {
-                planner.drive(hops)
-            }
-            (_, Some((arrival, path))) => {
-                let (tour, charges) = (path.clone().into(), [self.charge, *arrival]);
+        Ok(match (direct, best) {
+            (Some((arrival, path)), _) => {
+                let (tour, charges) = (path.into(), [self.charge, arrival]);
                 Plan::Found(vec![Stage { tour, charges }], Vec::new())
             }
-            _ => planner.gap(),
+            (None, Some((_, hops))) => planner.drive(hops),
+            (None, None) => planner.gap(),
         })
     }
 }

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use super::bicriteria::{Found, Search, Wish};
+use super::bicriteria::{Corner, Found, Search, Wish};
 use super::clock::{Clock, Micros};
+use super::hull::{Hull, Progress};
 use crate::trip::Trip;
-use crate::{ChargeAlgorithm, Energy, Monitor, Path, Place, Result, Router, Stats};
+use crate::{ChargeAlgorithm, Energy, MAX_CAPACITY, Monitor, Path, Place, Result, Router, Stats};
 
 /// A trip on which time counts.
 #[derive(Clone, Copy, Debug)]
@@ -32,11 +33,20 @@ pub struct Tradeoff {
 }
 
 impl TimedTrip<'_> {
-    /// The quickest route that arrives with at least `least`; of equals, the thriftiest.
-    pub fn fastest(&self, least: Energy, monitor: &Monitor) -> Result<Tradeoff> {
-        self.search(|search, thriftiest| match thriftiest.arrival >= least {
-            true => search.run(self.exact(least, least), monitor),
-            false => Ok(Vec::new()),
+    /// The quickest route that the battery allows; of equals, the thriftiest.
+    pub fn fastest(&self, monitor: &Monitor) -> Result<Tradeoff> {
+        self.fastest_in(
+            Corner {
+                before: Micros::MAX,
+                least: 0,
+            },
+            monitor,
+        )
+    }
+
+    pub(super) fn fastest_in(&self, corner: Corner, monitor: &Monitor) -> Result<Tradeoff> {
+        self.explore(monitor, |front| {
+            Ok(front.fastest(corner)?.into_iter().collect())
         })
     }
 
@@ -46,67 +56,44 @@ impl TimedTrip<'_> {
     /// route there is one that takes at most 1 + `tolerance` times as long, and arrives lower by at
     /// most `tolerance` times the size of the thriftiest route's energy.
     pub fn tradeoff(&self, tolerance: f64, monitor: &Monitor) -> Result<Tradeoff> {
-        self.search(|search, thriftiest| {
-            if tolerance == 0.0 {
-                return search.run(self.exact(0, thriftiest.arrival), monitor);
-            }
-            let fastest = search.run(self.exact(0, 0), monitor)?.remove(0);
-            // Half of the tolerance speeds up the search, and half thins out what it finds.
-            let factor = (1.0 + tolerance).sqrt();
-            let energy = f64::from((self.charge - thriftiest.arrival).abs());
-            let lower = (tolerance / 2.0 * energy).min(thriftiest.arrival.into()) as Energy;
-            let wish = Wish {
-                too_late: (thriftiest.time as f64 / (1.0 + tolerance)).ceil() as Micros,
-                slower: factor - 1.0,
-                lower,
-                ..self.exact(fastest.arrival + lower + 1, thriftiest.arrival - lower)
-            };
-            let between = search.run(wish, monitor)?;
-            Ok(thinned([fastest, thriftiest], between, factor, lower))
-        })
+        self.explore(monitor, |front| front.cover(tolerance))
     }
 
-    fn exact(&self, least: Energy, enough: Energy) -> Wish {
-        Wish {
-            least,
-            enough,
-            too_late: Micros::MAX,
-            slower: 0.0,
-            lower: 0,
-            max_labels: self.max_labels,
-        }
-    }
-
-    /// Gives `find` a search and the thriftiest route, unless the trip is impossible.
-    fn search(
+    /// Gives `find` a front that holds the thriftiest route, unless the trip is impossible.
+    fn explore(
         &self,
-        find: impl FnOnce(&mut Search, Found) -> Result<Vec<Found>>,
+        monitor: &Monitor,
+        find: impl FnOnce(&mut Explorer) -> Result<Vec<Found>>,
     ) -> Result<Tradeoff> {
         let begin = Instant::now();
         let [origin, destination] = self.places;
-        let thriftiest =
-            (self.router).route(origin, destination, self.charge, ChargeAlgorithm::Index);
-        let Some((arrival, path)) = thriftiest.best else {
+        let route = |router: &Router, charge| {
+            router.route(origin, destination, charge, ChargeAlgorithm::Index)
+        };
+        let thriftiest = route(self.router, self.charge);
+        let Some((_, path)) = thriftiest.best else {
             return Ok(Tradeoff::default());
         };
-        let time = self.clock.path(&path);
+        let quickest = route(&self.clock.router, MAX_CAPACITY);
         let trip = Trip::new(self.router.graph(), origin, destination);
         Search::with((self.router, self.clock), &trip, self.charge, |search| {
-            let found = find(
+            let mut front = Explorer {
                 search,
-                Found {
-                    time,
-                    arrival,
-                    path,
-                },
-            )?;
+                hull: Hull::default(),
+                known: Vec::new(),
+                max_labels: self.max_labels,
+                monitor,
+            };
+            for path in [path].into_iter().chain(quickest.best.map(|best| best.1)) {
+                front.hull.add(front.search, &path);
+                front.offer(path);
+            }
+            let routes = find(&mut front)?.into_iter();
+            let first = thriftiest.stats.expansions + quickest.stats.expansions;
             Ok(Tradeoff {
-                routes: found
-                    .into_iter()
-                    .map(|route| (route.arrival, route.path))
-                    .collect(),
+                routes: routes.map(|route| (route.arrival, route.path)).collect(),
                 stats: Stats {
-                    expansions: thriftiest.stats.expansions + search.expansions,
+                    expansions: first + front.search.expansions + front.hull.expansions,
                     seconds: begin.elapsed().as_secs_f64(),
                 },
             })
@@ -114,20 +101,146 @@ impl TimedTrip<'_> {
     }
 }
 
-/// Both ends, and few routes in between such that each of `between` is nearly matched by one.
-fn thinned(ends: [Found; 2], mut between: Vec<Found>, factor: f64, lower: Energy) -> Vec<Found> {
-    let matches = |kept: &Found, route: &Found| {
-        kept.time as f64 <= factor * route.time as f64 && kept.arrival >= route.arrival - lower
-    };
-    between.sort_by_key(|route| route.time);
-    let mut kept = Vec::from(ends);
-    for route in &between {
-        if !kept.iter().any(|kept| matches(kept, route)) {
-            let rivals = between.iter().filter(|rival| matches(rival, route));
-            kept.extend(rivals.max_by_key(|rival| rival.arrival).cloned());
+/// Finds routes until nothing of interest can lie in the corners between them.
+struct Explorer<'a, 's> {
+    search: &'a mut Search<'s>,
+    hull: Hull,
+    /// Feasible routes, by rising time and arrival. The last arrives with the most that any can.
+    known: Vec<Found>,
+    max_labels: usize,
+    monitor: &'a Monitor,
+}
+
+impl Explorer<'_, '_> {
+    fn fastest(&mut self, wanted: Corner) -> Result<Option<Found>> {
+        loop {
+            let Some(best) = self
+                .known
+                .iter()
+                .find(|route| route.arrival >= wanted.least)
+            else {
+                return Ok(None);
+            };
+            // The corner includes the best route itself, so that an equal with more charge wins.
+            let corner = Corner {
+                before: wanted.before.min(best.time + 1),
+                ..wanted
+            };
+            if self.hull.rules_out(self.search, corner) {
+                return Ok(None);
+            }
+            if let Some(mut found) = self.look(corner, corner.least, 0.0, 0)? {
+                return Ok(found.pop());
+            }
         }
     }
-    kept.sort_by_key(|route| (route.time, -route.arrival));
-    kept.dedup_by(|later, earlier| later.arrival <= earlier.arrival);
-    kept
+
+    fn cover(&mut self, tolerance: f64) -> Result<Vec<Found>> {
+        let fastest = self.fastest(Corner {
+            before: Micros::MAX,
+            least: 0,
+        })?;
+        self.known.extend(fastest);
+        pareto(&mut self.known);
+        let most = self.known[self.known.len() - 1].arrival;
+        self.hull.clear(Corner {
+            before: self.known[0].time,
+            least: 0,
+        });
+        self.hull.clear(Corner {
+            before: Micros::MAX,
+            least: most + 1,
+        });
+
+        let energy = f64::from((self.search.charge - most).abs());
+        let lower = (tolerance * energy).min(most.into()) as Energy;
+        let corner = |quick: &Found, thrifty: &Found| Corner {
+            before: (thrifty.time as f64 / (1.0 + tolerance)).ceil() as Micros,
+            least: quick.arrival + lower + 1,
+        };
+        // Within a corner, half of the tolerance speeds up the search and half thins its result.
+        let (factor, half) = ((1.0 + tolerance).sqrt(), lower / 2);
+        let (mut inside, mut at) = (Vec::new(), 0);
+        while let Some([quick, thrifty]) = self.known.get(at..at + 2) {
+            let (open, time) = (corner(quick, thrifty), quick.time);
+            if self.hull.rules_out(self.search, open) {
+                at += 1;
+            } else if let Some(found) = self.look(open, most - half, factor - 1.0, half)? {
+                inside.extend(found);
+                self.hull.clear(open);
+            } else {
+                // The new route may lie anywhere, and may have ousted others.
+                at = self
+                    .known
+                    .partition_point(|route| route.time <= time)
+                    .saturating_sub(1);
+            }
+        }
+
+        let mut kept = std::mem::take(&mut self.known);
+        for at in (1..kept.len().saturating_sub(1))
+            .rev()
+            .filter(|_| tolerance > 0.0)
+        {
+            if self
+                .hull
+                .rules_out(self.search, corner(&kept[at - 1], &kept[at + 1]))
+            {
+                kept.remove(at);
+            }
+        }
+        if tolerance == 0.0 {
+            kept.append(&mut inside);
+        }
+        let matches = |kept: &Found, route: &Found| {
+            kept.time as f64 <= factor * route.time as f64 && kept.arrival >= route.arrival - half
+        };
+        for route in &inside {
+            if !kept.iter().any(|kept| matches(kept, route)) {
+                let rivals = inside.iter().filter(|rival| matches(rival, route));
+                kept.extend(rivals.max_by_key(|rival| rival.arrival).cloned());
+            }
+        }
+        pareto(&mut kept);
+        Ok(kept)
+    }
+
+    /// Learns more of the hull. If that no longer helps, returns the routes in the corner.
+    fn look(
+        &mut self,
+        corner: Corner,
+        enough: Energy,
+        slower: f64,
+        lower: Energy,
+    ) -> Result<Option<Vec<Found>>> {
+        self.monitor.check()?;
+        let wish = Wish {
+            corner,
+            enough,
+            slower,
+            lower,
+            max_labels: self.max_labels,
+        };
+        let router = self.search.router;
+        router
+            .sums
+            .lend(|sums| match self.hull.refine(self.search, corner, sums) {
+                Progress::Line(path) => {
+                    path.into_iter().for_each(|path| self.offer(path));
+                    Ok(None)
+                }
+                Progress::Stuck(blend) => self.search.run(wish, blend, self.monitor).map(Some),
+            })
+    }
+
+    fn offer(&mut self, path: Path) {
+        self.known.extend(self.search.drive(path));
+        pareto(&mut self.known);
+    }
+}
+
+/// Sorts by time, and keeps only routes that arrive with more than all before them.
+fn pareto(routes: &mut Vec<Found>) {
+    routes.sort_by_key(|route| (route.time, -route.arrival));
+    routes.dedup_by(|later, earlier| later.arrival <= earlier.arrival);
 }

@@ -1,0 +1,75 @@
+"""Times the index beside RoutingKit's CCH, which knows no battery, on New York.
+
+It needs `pip install routingkit-cch`. Both get the same graph, energies and trips.
+"""
+
+import sys
+
+import numpy as np
+import routingkit_cch as rk
+
+import eoprofile as eo
+from common import CAR, mean_seconds, new_york_folder, random_trips, read_new_york, report, seconds
+
+
+def main() -> int:
+    network = read_new_york(new_york_folder(__doc__))
+    roads, count, trips = network._roads, network.node_count, random_trips(network, 1000)
+    times = {}
+
+    fresh = [eo.Network(roads)._atlas for _ in range(2)]
+    times["order and contraction"] = seconds(
+        lambda: fresh.pop().hierarchy(threads=None, progress=False), rounds=2
+    )
+    router = eo.Router(network, CAR).build_index()
+    routers = [eo.Router(network, CAR) for _ in range(5)]
+    times["customization"] = seconds(lambda: routers.pop().build_index(), rounds=5)
+
+    # RoutingKit takes no negative weights, so it gets the energies less the rise in potential.
+    rise_m = roads.elevation_m[roads.head] - roads.elevation_m[roads.tail]
+    kwh = CAR.energy_kwh(roads.length_m, rise_m, roads.speed_kmh)
+    weights = np.ceil((kwh - CAR._climb_kwh_per_m()["gravity"] * rise_m) * 1e6).astype(int).tolist()
+    ends, place = (
+        (roads.tail.tolist(), roads.head.tolist()),
+        (roads.lat.tolist(), roads.lon.tolist()),
+    )
+    orders = []
+    times["RoutingKit order"] = seconds(
+        lambda: orders.append(rk.compute_order_inertial(count, *ends, *place)), rounds=2
+    )
+    hierarchy = rk.CCH(orders[0], *ends, False)
+    times["RoutingKit customization"] = seconds(lambda: rk.CCHMetric(hierarchy, weights), rounds=5)
+    peer = rk.CCHQuery(rk.CCHMetric(hierarchy, weights))
+
+    queries = {
+        "RoutingKit distance": lambda a, b: peer.run(a - 1, b - 1).distance,
+        "profile": lambda a, b: router.profile(a, b).min_charge_kwh,
+        "RoutingKit path": lambda a, b: peer.run(a - 1, b - 1).node_path,
+        "route with its nodes": lambda a, b: router.route(a, b, charge_kwh=85).nodes,
+    }
+    times |= {name: mean_seconds(query, trips) for name, query in queries.items()}
+    times["Pr-A*"] = mean_seconds(
+        lambda a, b: router.profile(a, b, algorithm="forward"), trips[:100]
+    )
+    times["cell of a 1,000 × 1,000 matrix"] = (
+        seconds(lambda: router.matrix(*np.transpose(trips))) / 1e6
+    )
+    batch = np.transpose(random_trips(network, 100_000))
+    for threads in (1, 2):
+        duration_s = seconds(lambda threads=threads: router.profiles(*batch, threads=threads))
+        times[f"trip of a batch, threads={threads}"] = duration_s / 100_000
+
+    ratios = [
+        ("profile", "RoutingKit distance", 2),
+        ("route with its nodes", "RoutingKit path", 1),
+        ("order and contraction", "RoutingKit order", 1),
+        ("customization", "RoutingKit customization", 5),
+        ("cell of a 1,000 × 1,000 matrix", "profile", 0.1),
+        ("trip of a batch, threads=2", "trip of a batch, threads=1", 1 / 1.7),
+    ]
+    targets = [(f"{a} ÷ {b}", times[a] / times[b], most) for a, b, most in ratios]
+    return report(times, [*targets, ("bytes a node", router.index_bytes / count, 400)])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
