@@ -72,15 +72,16 @@ impl Departures {
         Some((ramp.at(charge), ramp.source))
     }
 
-    /// The least time, if each mWh on board counts as `rate` seconds gained.
-    pub fn earliest(&self, rate: f64) -> f64 {
-        let firsts = [0]
-            .into_iter()
-            .chain(self.0.iter().map(|ramp| ramp.last + 1));
-        let ends = (self.0.iter().zip(firsts)).flat_map(|(ramp, first)| {
-            [first, ramp.last].map(|charge| ramp.at(charge) - rate * f64::from(charge))
-        });
-        ends.fold(f64::INFINITY, f64::min)
+    /// The least time with `least` or more; and the same if each mWh counts as `rate` seconds gained.
+    pub fn earliest(&self, least: Energy, rate: f64) -> [f64; 2] {
+        let (mut first, mut earliest) = (least, [f64::INFINITY; 2]);
+        for ramp in self.0.iter().filter(|ramp| ramp.last >= least) {
+            let best = if ramp.rate > rate { first } else { ramp.last };
+            earliest[0] = earliest[0].min(ramp.at(first));
+            earliest[1] = earliest[1].min(ramp.at(best) - rate * f64::from(best));
+            first = ramp.last + 1;
+        }
+        earliest
     }
 
     /// Becomes the times at the end of `leg`, `delay` seconds after arriving from `before`.

@@ -15,6 +15,7 @@ mod hull;
 pub(crate) mod plan;
 pub(crate) mod range;
 pub(crate) mod resumable;
+mod sketch;
 pub(crate) mod stations;
 pub(crate) mod tour;
 pub(crate) mod tradeoff;

@@ -6,6 +6,7 @@
 use super::bicriteria::Corner;
 use super::clock::{MICROS_PER_S, Micros};
 use super::departures::{Departures, NOISE_S, Rates, Source};
+use super::sketch::Cells;
 use super::stations::{End, Leg, LegFinder, Stations};
 use super::tradeoff::TimedTrip;
 use crate::energy::MWH_PER_KWH;
@@ -188,11 +189,12 @@ impl<'a> Planner<'a> {
         // A descent may weigh less than nothing, so a station may be queued again.
         while let Some((to, bound)) = pop_least(&mut queued) {
             let rest = bound + self.charging.overhead_s;
-            for (from, least) in self.charging.stations.least[to].iter().enumerate() {
+            let least = &self.charging.stations.least[to];
+            for ((least, own), queued) in least.iter().zip(&mut bounds).zip(&mut queued) {
                 let bound = rest + f64::from(least.seconds) + rate * f64::from(least.net);
-                if bound < bounds[from] - NOISE_S {
-                    (bounds[from], queued[from]) = (bound, bound);
-                }
+                let better = bound < *own - NOISE_S;
+                *own = if better { bound } else { *own };
+                *queued = if better { bound } else { *queued };
             }
         }
         bounds
@@ -204,7 +206,11 @@ impl<'a> Planner<'a> {
         let rates: Vec<Rates> = (0..origin).map(|at| self.charging.rates(at)).collect();
         let best_rate = rates.iter().flatten().map(|step| step.1).reduce(f64::min);
         // One bound counts driving alone. The other adds charging at the best power there is.
-        let bounds = [0.0, best_rate.unwrap_or(0.0)].map(|rate| (rate, self.remaining(rate)));
+        let rate = best_rate.unwrap_or(0.0);
+        let driving = |from| self.finder.least_seconds(self.end(from, 0), &self.ends[1]);
+        let remaining: Vec<[f64; 2]> = (self.remaining(rate).into_iter().enumerate())
+            .map(|(from, with_charging)| [driving(from), with_charging])
+            .collect();
 
         let source = |station, leg| Source {
             station: station as u32,
@@ -216,12 +222,15 @@ impl<'a> Planner<'a> {
         let mut queued = vec![f64::INFINITY; origin + 1];
         queued[origin] = f64::NEG_INFINITY;
         let (mut best_time, mut last_hop) = (f64::INFINITY, None);
+        let cells = Cells::new(self.capacity);
+        let mut sketches = vec![cells.sketch(&Departures::default()); origin];
         let mut arrivals = Departures::default();
         while let Some((from, bound)) = pop_least(&mut queued)
             && bound < best_time
         {
             monitor.check()?;
             let here = departures[from].clone();
+            let sketch = cells.sketch(&here);
             for &(leg, charge) in &self.finishes[from] {
                 if let Some((time, _)) = here.at(charge)
                     && time + leg.seconds < best_time
@@ -229,26 +238,23 @@ impl<'a> Planner<'a> {
                     (best_time, last_hop) = (time + leg.seconds, Some((from, leg, charge)));
                 }
             }
-            let earliest = bounds
-                .each_ref()
-                .map(|(rate, _)| here.earliest(*rate) + delay);
+            let earliest = cells.starts().map(|least| here.earliest(least, rate));
             for (&leg, position) in self.legs(from).iter().zip(0..) {
-                let to = leg.to as usize;
-                let at_least = |(earliest, (rate, remaining)): (&f64, &(f64, Vec<f64>))| {
-                    earliest + leg.seconds + rate * f64::from(leg.profile.net) + remaining[to]
-                };
-                if earliest
-                    .iter()
-                    .zip(&bounds)
-                    .any(|pair| at_least(pair) >= best_time)
+                let (to, need) = (leg.to as usize, cells.of(leg.profile.need) as usize);
+                let [time, credited] = earliest[need];
+                let [driving, with_charging] = remaining[to];
+                let left = best_time - leg.seconds - delay;
+                if (time + driving >= left)
+                    | (credited + rate * f64::from(leg.profile.net) + with_charging >= left)
+                    || !cells.may_improve([&sketch, &sketches[to]], leg, delay)
                 {
                     continue;
                 }
                 arrivals.drive(&here, (leg, delay), source(from, position), self.capacity);
                 if departures[to].improve(&arrivals, &rates[to], self.capacity) {
-                    let each =
-                        (bounds.iter()).map(|(rate, rest)| arrivals.earliest(*rate) + rest[to]);
-                    queued[to] = queued[to].min(each.fold(f64::NEG_INFINITY, f64::max));
+                    sketches[to] = cells.sketch(&departures[to]);
+                    let [time, credited] = arrivals.earliest(0, rate);
+                    queued[to] = queued[to].min((time + driving).max(credited + with_charging));
                 }
             }
         }
@@ -334,7 +340,8 @@ impl<'a> Planner<'a> {
             .flat_map(|&from| beyond.iter().map(move |&to| [from, to]));
         let timed = pairs.map(|[from, to]| {
             (
-                self.finder.seconds(self.end(from, 0), self.end(to, 1)),
+                self.finder
+                    .least_seconds(self.end(from, 0), self.end(to, 1)),
                 [from, to],
             )
         });
@@ -356,10 +363,13 @@ impl<'a> Planner<'a> {
 /// Takes the least key out of a queue in which absent items are infinite. Nearly every station has
 /// a leg to every other, so a heap would save nothing.
 fn pop_least(keys: &mut [f64]) -> Option<(usize, f64)> {
-    let least = keys.iter().copied().fold(f64::INFINITY, f64::min);
-    let at = keys
-        .iter()
-        .position(|&key| key == least && key < f64::INFINITY)?;
+    let (mut at, mut least) = (None, f64::INFINITY);
+    for (position, &key) in keys.iter().enumerate() {
+        if key < least {
+            (at, least) = (Some(position), key);
+        }
+    }
+    let at = at?;
     keys[at] = f64::INFINITY;
     Some((at, least))
 }

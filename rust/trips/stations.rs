@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::clock::{Clock, MICROS_PER_S, Micros};
+use super::clock::{Clock, MICROS_PER_S, MICROS_PER_TICK, Micros};
 use crate::error::require;
 use crate::front::Front;
 use crate::ids::Direction;
@@ -184,13 +184,16 @@ impl<'a> LegFinder<'a> {
         legs
     }
 
-    /// The driving time between two ends, whatever the battery; infinite without a road.
-    pub fn seconds(&self, from: &End, to: &End) -> f64 {
-        let mut least = f64::INFINITY;
-        self.ways(from, to, &mut Front::default(), |_, seconds, _| {
-            least = least.min(seconds)
-        });
-        least
+    /// A close lower bound on the driving time between two ends, whatever the battery.
+    pub fn least_seconds(&self, from: &End, to: &End) -> f64 {
+        let (mut front, graph) = (Front::default(), self.metrics[1].0);
+        for (profile, _) in direct_paths(graph, &from.place, &to.place) {
+            front.insert(profile, [0; 2]);
+        }
+        (from.halves[1].climb).join(&to.halves[1].climb, MAX_CAPACITY, &mut front);
+        // The parts of the arcs at both ends are rounded up.
+        let ticks = Micros::from(front.bound().min(MAX_CAPACITY)) - 4;
+        (ticks * MICROS_PER_TICK) as f64 / MICROS_PER_S
     }
 
     /// The path of one of the legs between two ends.
