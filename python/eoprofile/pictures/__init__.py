@@ -1,0 +1,1 @@
+"""Results as matplotlib pictures. Importing this package does not load matplotlib."""
