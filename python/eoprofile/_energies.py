@@ -11,6 +11,7 @@ from eoprofile._atlas import Atlas
 from eoprofile._roads import MAX_COUNT, Roads, one_segment_each
 from eoprofile._types import Floats, Indices
 from eoprofile.errors import InputError
+from eoprofile.io import container
 from eoprofile.vehicles import Vehicle
 
 # Unless the user gives their number, nodes that no arc touches may outnumber the arcs by this
@@ -54,6 +55,8 @@ def core_router(
     """Hands the energies to the core, which takes the best valid one of the climb factors."""
     heights = atlas.roads.elevation_m if atlas.has_heights else None
     factors = list(climb_kwh_per_m.values())
+    # From here on only routes read a saved network, and little of it.
+    container.release(atlas.roads.tail)
     try:
         core = _core.Router(atlas.core, segment_kwh, capacity_kwh, reserve_kwh, heights, factors)
     except _core.GainingCycle as error:

@@ -2,7 +2,7 @@
 //!
 //! | step | depends on | here |
 //! |---|---|---|
-//! | nested dissection | the roads | [`order`], [`separator`] |
+//! | nested dissection | the roads | [`order`], [`peel`], [`separator`] |
 //! | contraction | the order | [`hierarchy`] |
 //! | customization | the vehicle | [`customize`], [`witness`] |
 //! | queries | the trip | [`query`], [`matrix`], both on [`ascent`] |
@@ -12,6 +12,7 @@ mod customize;
 mod hierarchy;
 pub(crate) mod matrix;
 mod order;
+mod peel;
 mod query;
 mod separator;
 mod shortcuts;

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::peel::peel;
 use super::separator::{self, Separator};
 use crate::ids::{Direction, NONE};
 use crate::{Monitor, Node, Result, Roads};
@@ -15,12 +16,20 @@ const LINES: [[i32; 2]; 4] = [[1, 0], [0, -1], [-1, -1], [-1, 1]];
 /// The junctions by rising importance, as positions in the input. It runs on the current rayon
 /// pool, and counts the junctions on `monitor`. The result does not depend on the threads.
 pub fn dissection_order(roads: &Roads, monitor: &Monitor) -> Result<Vec<u32>> {
+    let mut whole = Region::whole(roads);
+    let peeled = peel(&mut whole);
+    monitor.advance(peeled.nodes().count())?;
     let copies = roads.nodes().filter(|&node| roads.is_copy(node));
-    let copies: Vec<u32> = copies.map(|node| node.0).collect();
-    let parts = Region::whole(roads).without(&copies);
-    let mut order = vec![0; roads.node_count() - copies.len()];
+    let removed: Vec<u32> = copies.map(|node| node.0).chain(peeled.nodes()).collect();
+    let parts = whole.without(&removed);
+    drop(whole);
+    let mut order = vec![0; roads.node_count() - removed.len()];
     dissect_each(roads, parts, &mut order, monitor)?;
-    Ok(order)
+    let order = peeled.put_back(&order, roads.node_count());
+    Ok(order
+        .into_iter()
+        .map(|node| roads.input(Node(node)))
+        .collect())
 }
 
 fn dissect_each(
@@ -50,7 +59,7 @@ fn dissect(roads: &Roads, region: Region, order: &mut [u32], monitor: &Monitor) 
     };
     let (rest, top) = order.split_at_mut(region.len() - last.len());
     for (slot, &node) in top.iter_mut().zip(&last) {
-        *slot = roads.input(region.nodes[node as usize]);
+        *slot = region.nodes[node as usize].0;
     }
     let parts = region.without(&last);
     drop(region);
@@ -85,8 +94,8 @@ fn best_separator(roads: &Roads, region: &Region) -> Separator {
 #[derive(Debug)]
 pub(super) struct Region {
     nodes: Vec<Node>,
-    first: Vec<u32>,
-    neighbours: Vec<u32>,
+    pub first: Vec<u32>,
+    pub neighbours: Vec<u32>,
 }
 
 impl Region {
@@ -98,7 +107,7 @@ impl Region {
         }
     }
 
-    /// All nodes. A junction takes over the neighbours of its copies.
+    /// All nodes. A junction takes over the neighbours of its copies, which keep none.
     fn whole(roads: &Roads) -> Self {
         let mut region = Self::empty();
         let mut around = Vec::new();
@@ -108,7 +117,7 @@ impl Region {
                     .flat_map(|member| roads.adjacency(direction).arcs_at(member));
                 around.extend(arcs.map(|&arc| roads.junction(roads.far_end(arc, direction)).0));
             }
-            around.retain(|&other| other != node.0);
+            around.retain(|&other| other != node.0 && !roads.is_copy(node));
             around.sort_unstable();
             around.dedup();
             region.neighbours.append(&mut around);

@@ -96,6 +96,13 @@ def checksum(path: Path) -> bytes | None:
         return None
 
 
+def release(array: NDArray[Any]) -> None:
+    """If `read` gave this array, lets its file's pages go. They come back when they are used."""
+    owner = getattr(array.base, "obj", None)
+    if isinstance(owner, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)
+
+
 def damaged(path: Path, fault: str, *, state: str = "damaged") -> InputError:
     """The error for a file that is not as it was saved."""
     return InputError(f"{path} is {state}: {fault}; copy or build the network again")
