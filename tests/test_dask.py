@@ -204,13 +204,16 @@ def test_an_error_on_a_worker_ends_the_run_with_its_words(run, workers, monkeypa
     assert "a Dask worker failed: charge_kwh is -1" in result.err
 
 
-def test_a_scheduler_that_stops_is_an_error_and_leaves_no_output(run, monkeypatch, tmp_path):
+def test_a_scheduler_that_stops_is_an_error_and_leaves_no_output(
+    run, monkeypatch, tmp_path, caplog
+):
     monkeypatch.setattr(cluster, "_CONNECT_S", 1.0)
     with local_cluster(tmp_path, n_workers=1, threads_per_worker=1) as local:
         after_part(monkeypatch, 3, local.close)
         result = run(*BATCH, "-o", "out.csv", "--scheduler", local.scheduler_address)
     assert (result.status, Path("out.csv").exists()) == (2, False)
     assert "scheduler is lost" in result.err
+    assert [record for record in caplog.records if record.exc_info] == []
 
 
 @pytest.mark.parametrize("listening", [False, True])

@@ -47,9 +47,8 @@ def connect(address: str) -> Iterator[Any]:
         raise InputError("--scheduler is empty; give an address such as tcp://10.0.0.5:8786")
     with ExitStack() as stack:
         # Dask logs tracebacks for the troubles that become our errors.
-        log = logging.getLogger("distributed")
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()
         stack.enter_context(
             dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"})
         )
