@@ -1,6 +1,6 @@
 // A small line chart in SVG.
 
-const CHART_MARGIN = { left: 46, right: 12, top: 16, bottom: 34 };
+const CHART_MARGIN = { left: 46, right: 12, top: 18, bottom: 34 };
 const TICK_PIXELS = { x: 110, y: 56 };
 
 /** @typedef {[number, number]} Span */
@@ -9,6 +9,8 @@ class Chart {
   /** @type {(() => void) | null} */
   #paint = null;
   #width = 0;
+  /** @type {{x: number, y: number}[]} */
+  #named = [];
   /** @type {Span} */
   #xSpan = [0, 1];
   /** @type {Span} */
@@ -39,6 +41,7 @@ class Chart {
   #repaint() {
     this.#width = this.element.clientWidth;
     this.image.replaceChildren();
+    this.#named = [];
     if (this.#width) this.#paint?.();
   }
 
@@ -117,11 +120,15 @@ class Chart {
   }
 
   /**
-   * A short name just above a point.
+   * A short name just above a point, unless another is in the way.
    * @type {(x: number, y: number, text: string) => void}
    */
   name(x, y, text) {
-    const at = { x: this.left(x), y: this.top(y) - 8 };
+    const at = { x: this.left(x), y: this.top(y) - 11 };
+    const room = 8 * text.length + 4;
+    const near = (other) => Math.abs(other.x - at.x) < room && Math.abs(other.y - at.y) < 12;
+    if (this.#named.some(near)) return;
+    this.#named.push(at);
     this.add("text", { class: "name", ...at, "text-anchor": "middle" }, text);
   }
 

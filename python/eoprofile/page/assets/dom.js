@@ -31,6 +31,13 @@ const svg = (tag, attributes = {}, children = []) =>
 const names = (texts, separator = ", ") =>
   texts.flatMap((text) => [separator, html("bdi", {}, [text])]).slice(1);
 
+/**
+ * Facts in a row, which wraps between them.
+ * @type {(texts: string[]) => Child[]}
+ */
+const facts = (texts) =>
+  texts.flatMap((text) => [" · ", html("span", { class: "fact" }, [text])]).slice(1);
+
 /** @type {(id: string, headers: string[], rows: Child[][][]) => HTMLElement} */
 function table(id, headers, rows) {
   const head = html("tr", {}, headers.map((header) => html("th", { scope: "col" }, [header])));
@@ -97,7 +104,8 @@ const distance = (metres) =>
 function duration(seconds) {
   if (seconds < 59.5) return `${fixed(seconds, 0)} s`;
   const minutes = Math.round(seconds / 60);
-  if (minutes < 60) return `${minutes} min`;
+  // Minutes alone are easier to compare.
+  if (minutes < 120) return `${minutes} min`;
   return `${Math.floor(minutes / 60)} h ${`${minutes % 60}`.padStart(2, "0")} min`;
 }
 

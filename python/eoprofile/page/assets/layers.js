@@ -9,6 +9,7 @@
 
 // Browsers stroke many short paths much faster than one long one.
 const POINTS_PER_STROKE = 400;
+const SIGN_CANDIDATES = 100;
 
 /** @type {(view: View, x: number) => number} */
 const screenX = (view, x) => view.width / 2 + (x - view.x) * view.scale;
@@ -35,6 +36,25 @@ function trace(pen, view, { x, y }, first = 0, end = x.length) {
 function stroke(pen, colour, width) {
   Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
   pen.stroke();
+}
+
+/**
+ * Of some points along a line, the one that is farthest from the other lines.
+ * @type {(line: Line, others: Line[]) => {x: number, y: number}}
+ */
+function loneliestPoint(line, others) {
+  let best = { x: 0, y: 0, squared: -1 };
+  for (let at = 0; at < line.x.length; at += Math.ceil(line.x.length / SIGN_CANDIDATES)) {
+    const [x, y] = [line.x[at], line.y[at]];
+    let squared = Infinity;
+    for (const other of others) {
+      for (let to = 0; to < other.x.length; to++) {
+        squared = Math.min(squared, (other.x[to] - x) ** 2 + (other.y[to] - y) ** 2);
+      }
+    }
+    if (squared > best.squared) best = { x, y, squared };
+  }
+  return { x: best.x, y: best.y };
 }
 
 /** The roads of one kind. Each line runs from west to east. */
@@ -82,11 +102,17 @@ class Layer {
 
 /**
  * A place: a disc that may hold a sign, and may have a caption above it.
- * @typedef {{x: number, y: number, sign?: string, caption?: string, hollow?: boolean}} Mark
+ * @typedef {object} Mark
+ * @property {number} x
+ * @property {number} y
+ * @property {string} [sign]
+ * @property {string} [caption]
+ * @property {string} [ring] The colour of its rim, if it is hollow.
+ * @property {boolean} [hollow]
  */
 
 /** @type {(pen: Pen, view: View, mark: Mark) => void} */
-function drawMark(pen, view, { x, y, sign = "", caption = "", hollow = false }) {
+function drawMark(pen, view, { x, y, sign = "", caption = "", ring, hollow = Boolean(ring) }) {
   const [left, top] = [screenX(view, x), screenY(view, y)];
   const [ink, paper] = [themeColour("ink"), themeColour("paper")];
   Object.assign(pen, { font: "bold 12px system-ui", textAlign: "center", textBaseline: "middle" });
@@ -94,8 +120,8 @@ function drawMark(pen, view, { x, y, sign = "", caption = "", hollow = false }) 
   pen.arc(left, top, sign ? 10 : 6, 0, 2 * Math.PI);
   pen.fillStyle = hollow ? paper : ink;
   pen.fill();
-  stroke(pen, hollow ? ink : paper, 2.5);
-  pen.fillStyle = paper;
+  stroke(pen, ring ?? (hollow ? ink : paper), 2.5);
+  pen.fillStyle = hollow ? ink : paper;
   pen.fillText(sign, left, top + 0.5);
   // The start's caption goes below, so that both show where a trip returns to its start.
   const line = top + (hollow ? 18 : -17);

@@ -24,6 +24,8 @@ class RoadMap {
   #chosen = null;
   /** @type {number | null} */
   #pointed = null;
+  /** @type {(Mark & {index: number})[]} */
+  #signs = [];
 
   /**
    * @param {Record<string, any>} packed As basemap.py and content.py write it.
@@ -47,6 +49,23 @@ class RoadMap {
     followGestures(this, this.#canvas);
     new ResizeObserver(() => this.#resize()).observe(this.#canvas);
     DARK.addEventListener("change", () => this.#resize());
+  }
+
+  /** Whether the courses are too many to tell apart by colour. */
+  get #crowded() {
+    return this.courses.length > this.colours.length;
+  }
+
+  /**
+   * Puts a sign on each of a few courses, where it is farthest from the others.
+   * @param {string[]} signs
+   */
+  name(signs) {
+    if (this.courses.length < 2 || this.#crowded) return;
+    this.#signs = this.courses.map((course, index) => {
+      const others = this.courses.filter((other) => other !== course);
+      return { ...loneliestPoint(course, others), sign: signs[index], index };
+    });
   }
 
   /**
@@ -156,7 +175,7 @@ class RoadMap {
     const [minor, main] = view.scale > 0.1 ? [1.5, 2.5] : [thin, view.scale > 0.03 ? 1.5 : thin];
     this.layers.minor.draw(pen, view, themeColour("minor"), minor);
     this.layers.main.draw(pen, view, themeColour("main"), main);
-    this.layers.reach.draw(pen, view, colour, minor);
+    this.layers.reach.draw(pen, view, themeColour("reach"), minor);
     pen.setLineDash([5, 4]);
     this.layers.ferry.draw(pen, view, themeColour("ferry"), 1);
   }
@@ -170,19 +189,21 @@ class RoadMap {
     pen.drawImage(this.#picture, left, top, width, height);
 
     pen.lineCap = "round";
-    pen.globalAlpha = 0.7;
     this.courses.forEach((course, index) => {
       pen.beginPath();
       trace(pen, view, course);
-      stroke(pen, routeColour(this.colours, index), 2);
+      stroke(pen, this.#crowded ? themeColour("faint") : routeColour(this.colours, index), 2);
     });
-    pen.globalAlpha = 1;
     const course = this.courses[this.#chosen];
     if (course) {
       pen.beginPath();
       trace(pen, view, course);
       stroke(pen, themeColour("paper"), 8);
       stroke(pen, routeColour(this.colours, this.#chosen), 5);
+    }
+    // The chosen course's sign comes last, to lie on top.
+    for (const sign of [...this.#signs, this.#signs[this.#chosen]]) {
+      if (sign) drawMark(pen, view, { ...sign, ring: routeColour(this.colours, sign.index) });
     }
     for (const mark of this.marks) drawMark(pen, view, mark);
     if (course && this.#pointed !== null) {

@@ -102,7 +102,7 @@ class ProfilePage {
     const parts = [`${[...new Set(ends)].join(" to ")} kWh`];
     if (course.distanceM !== null) parts.push(distance(course.distanceM));
     if (course.durationS !== null) parts.push(duration(course.durationS));
-    return { index: piece.label, headline: parts.join(" · "), detail: via(course) };
+    return { index: piece.label, sign: letter(piece.label), parts, detail: via(course) };
   }
 
   /** The slider's track, in the colour of the best route at each charge. */
@@ -120,19 +120,18 @@ class ProfilePage {
   #paint(current) {
     const { chart, charge, pieces } = this;
     const energies = pieces.map((piece) => piece.corners.map((at) => toKwh(piece.energy(at))));
-    chart.axes([0, toKwh(this.capacity)], padded(energies.flat(), 0.1), "Starting charge, kWh");
+    chart.axes([0, toKwh(this.capacity)], padded(energies.flat(), 0.5), "Starting charge, kWh");
     chart.shade(toKwh(this.least), "impossible");
-    let named = -Infinity;
+    chart.upright(toKwh(charge));
     pieces.forEach((piece, at) => {
       const colour = routeColour(this.colours, piece.label);
       chart.line(piece.corners.map(toKwh), energies[at], colour);
       chart.dot(toKwh(piece.first), energies[at][0], { class: "dot", r: 4, fill: colour });
-      const middle = (piece.first + piece.last) / 2;
-      if (chart.left(toKwh(middle)) - named < 12) return;
-      named = chart.left(toKwh(middle));
-      chart.name(toKwh(middle), toKwh(piece.energy(middle)), letter(piece.label));
     });
-    chart.upright(toKwh(charge));
+    for (const piece of current ? [current, ...pieces] : pieces) {
+      const middle = (piece.first + piece.last) / 2;
+      chart.name(toKwh(middle), toKwh(piece.energy(middle)), letter(piece.label));
+    }
     if (current) chart.dot(toKwh(charge), toKwh(current.energy(charge)), { class: "cursor", r: 6 });
   }
 }
@@ -151,6 +150,7 @@ function within({ first, last }) {
 /** @type {Builder} */
 function buildProfile(page, courses, map) {
   if (page.failure === null) {
+    map?.name(courses.map((_, index) => letter(index)));
     const profile = new ProfilePage(page, new Trip(page, courses, map));
     return () => profile.show();
   }

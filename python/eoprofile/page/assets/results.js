@@ -33,9 +33,10 @@ function buildTradeoff(page, courses, map) {
     const parts = [`${fixed(minutes[index], 1)} min`, kwh(energies[index])];
     if (course.distanceM !== null) parts.push(distance(course.distanceM));
     const ends = [index === 0 && "fastest", index === courses.length - 1 && "thriftiest"];
-    const headline = [...parts, ...ends.filter(Boolean)].join(" · ");
-    return { index, headline, detail: via(course) };
+    parts.push(...ends.filter(Boolean));
+    return { index, sign: `${index + 1}`, parts, detail: via(course) };
   });
+  map?.name(rows.map((row) => row.sign));
   const list = new RouteList(rows, page.colours, show);
   const chart = new Chart("front-chart", "Energy for the trip, kWh", 210);
   chart.element.classList.add("choosable");
@@ -52,13 +53,11 @@ function buildTradeoff(page, courses, map) {
     // Steps, because no route lies between two of the front.
     const twice = (values) => values.flatMap((value) => [value, value]);
     chart.line(twice(minutes).slice(1), twice(energies).slice(0, -1), themeColour("rule"));
-    let named = -Infinity;
     minutes.forEach((x, at) => {
       chart.dot(x, energies[at], { class: "dot", r: 5, fill: routeColour(page.colours, at) });
-      if (chart.left(x) - named < 18) return;
-      named = chart.left(x);
-      chart.name(x, energies[at], letter(at));
     });
+    const named = courses.length > page.colours.length ? [0, courses.length - 1] : courses.keys();
+    for (const at of [chosen, ...named]) chart.name(minutes[at], energies[at], rows[at].sign);
     chart.dot(minutes[chosen], energies[chosen], { class: "cursor", r: 7 });
   }
 
@@ -86,14 +85,14 @@ function buildPlan(page, courses, map) {
   const stoppedS = total((stop) => stop.durationS);
   const charged = total(({ point }) => charges[point + 1] - charges[point]);
   showFigures(trip.figures, [
+    startFigure(charges[0]),
+    ["arrival", "Arrives with", toKwh(charges.at(-1)), kwh],
+    ["length", "Length", distanceM, distance],
     ["time", "Whole time", durationS + stoppedS, duration],
+    ["energy", "Energy", toKwh(charges[0] + charged - charges.at(-1)), kwh],
+    ["charged", "Charged at stops", toKwh(charged), kwh],
     ["driving", "Driving", durationS, duration],
     ["stopped", "At stops", stoppedS, duration],
-    ["length", "Length", distanceM, distance],
-    startFigure(charges[0]),
-    ["charged", "Charges", toKwh(charged), kwh],
-    ["energy", "Energy", toKwh(charges[0] + charged - charges.at(-1)), kwh],
-    ["arrival", "Arrives with", toKwh(charges.at(-1)), kwh],
   ]);
 
   const rows = page.stops.map(({ name, point, powerKw, assumed, durationS }, at) => {
@@ -116,7 +115,7 @@ function buildPlan(page, courses, map) {
 function buildRange(page, _, map) {
   const nodes = (count) => `${fixed(count, 0)} of ${fixed(page.allNodes, 0)}`;
   const figures = [startFigure(page.charge), ["nodes", "Junctions in reach", page.nodes, nodes]];
-  if (map) figures.push(["farthest", "Farthest, in a line", page.farthestM, distance]);
+  if (map) figures.push(["farthest", "Farthest point, as the crow flies", page.farthestM, distance]);
   byId("panel").append(showFigures(html("dl", { class: "wide" }), figures));
   if (map) {
     const note = map.rings.length

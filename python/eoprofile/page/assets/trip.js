@@ -125,16 +125,17 @@ class Trip {
 /** Buttons that each choose a route. */
 class RouteList {
   /**
-   * @param {{index: number, headline: string, detail: Child[]}[]} rows `index` is the course's.
+   * @param {{index: number, sign: string, parts: string[], detail: Child[]}[]} rows
+   *     Each has its course's index and sign, its facts, and a second line.
    * @param {string[]} colours
    * @param {(row: number) => void} choose
    */
   constructor(rows, colours, choose) {
     this.rows = rows;
     this.colours = colours;
-    this.buttons = rows.map(({ index, headline, detail }, row) => {
-      const badge = html("span", { class: "badge" }, [letter(index)]);
-      const text = html("span", {}, [headline, html("small", {}, detail)]);
+    this.buttons = rows.map(({ sign, parts, detail }, row) => {
+      const badge = html("span", { class: "badge" }, [sign]);
+      const text = html("span", {}, [...facts(parts), html("small", {}, detail)]);
       const button = html("button", {}, [badge, text]);
       button.addEventListener("click", () => choose(row));
       return button;
