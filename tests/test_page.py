@@ -305,8 +305,8 @@ def test_the_scale_bar_is_true_far_north(show):
     router = eo.Router.from_energies([0], [1], [1], capacity_kwh=5, lon=[9, 9], lat=[69, 70])
     route = router.route(0, 1, charge_kwh=2)
     page = show(route)
-    # The route runs north, and fills the map but for a margin of 48 pixels at each end.
-    pixels = page.locator("canvas").bounding_box()["height"] - 96
+    # The route runs north, and fills the map but for a margin of 60 pixels at each end.
+    pixels = page.locator("canvas").bounding_box()["height"] - 120
     assert pixels / pixels_per_m(page) == pytest.approx(route.distance_m, rel=0.005)
 
 
@@ -343,6 +343,16 @@ def test_a_range(show, router, charge_kwh):
     assert (figures(page)["nodes"], figures(page)["start"]) == (len(reach), charge_kwh)
     assert page.title() == "Range, there and back"
     assert (figures(page)["farthest"] > 1000) == (charge_kwh > 0)
+
+
+def test_a_large_map_is_redrawn_once_it_rests(show):
+    page = show(grid(200).reachable(20_100, charge_kwh=0.5))
+    colour = page.evaluate("getComputedStyle(document.body).getPropertyValue('--reach')")
+    for _ in range(4):
+        page.press("canvas", "+")
+    # The enlarged picture of the hairlines is blurred, so only new lines have the pure colour.
+    counts = (blot(page, colour)[0] for _ in range(200))
+    assert any(count > 1000 for count in counts)
 
 
 def test_ranges_without_a_shape(show):

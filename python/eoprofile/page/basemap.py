@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from eoprofile._roads import Roads
@@ -68,7 +69,7 @@ def _surroundings(roads: Roads, plane: Plane, focus: Floats) -> Ints:
     return arcs[np.cumsum(sizes[arcs]) <= MAX_SEGMENTS]
 
 
-def _cells_away(roads: Roads, plane: Plane, focus: Floats) -> np.ndarray:
+def _cells_away(roads: Roads, plane: Plane, focus: Floats) -> NDArray[np.uint16]:
     """How far each node is from the focus, in cells of a grid over the whole network."""
     points = np.empty((2, len(roads.lon)), np.float32)
     for block in _blocks(len(roads.lon)):
@@ -78,7 +79,7 @@ def _cells_away(roads: Roads, plane: Plane, focus: Floats) -> np.ndarray:
     cell_m = max(float(extent.max()) / _CELLS_ACROSS, 1.0)
     last = (extent / cell_m).astype(np.int64)
 
-    def cells(xy: np.ndarray) -> tuple[Ints, ...]:
+    def cells(xy: NDArray[np.floating]) -> tuple[Ints, ...]:
         return tuple(np.clip(((xy - corner) / cell_m).astype(np.int64), 0, last))
 
     empty = np.ones(last[:, 0] + 1, np.bool_)

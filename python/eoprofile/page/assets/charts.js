@@ -102,7 +102,7 @@ class Chart {
     this.add("text", { x: (x1 + x2) / 2, y: this.height - 3, "text-anchor": "middle" }, xTitle);
   }
 
-  /** @type {(xs: ArrayLike<number>, ys: ArrayLike<number>, colour: string, fill?: boolean) => void} */
+  /** @type {(xs: number[], ys: number[], colour: string, fill?: boolean) => void} */
   line(xs, ys, colour, fill = false) {
     const pixel = (x, at) => `${this.left(x).toFixed(1)},${this.top(ys[at]).toFixed(1)}`;
     const points = Array.from(xs, pixel).join(" ");

@@ -1,7 +1,7 @@
 // The map: roads, which are slow to draw and so are kept as a picture, and the result over them.
 
 const EARTH_RADIUS_M = 6371000;
-const FIT_MARGIN_PIXELS = 48;
+const FIT_MARGIN_PIXELS = 60;
 const LEAST_FIT_M = 300;
 // In pixels to the metre.
 const SCALES = [1e-5, 4];
@@ -169,7 +169,7 @@ class RoadMap {
     for (const ring of this.rings) trace(pen, view, ring);
     pen.fillStyle = `${colour}22`;
     pen.fill("evenodd");
-    stroke(pen, colour, 1.5);
+    stroke(pen, colour, 1);
     // From afar, lines wider than a device's pixel are slow to draw and merge into blots.
     const thin = 1 / devicePixelRatio;
     const [minor, main] = view.scale > 0.1 ? [1.5, 2.5] : [thin, view.scale > 0.03 ? 1.5 : thin];
@@ -203,7 +203,9 @@ class RoadMap {
     }
     // The chosen course's sign comes last, to lie on top.
     for (const sign of [...this.#signs, this.#signs[this.#chosen]]) {
-      if (sign) drawMark(pen, view, { ...sign, ring: routeColour(this.colours, sign.index) });
+      const covers = (mark) => Math.hypot(mark.x - sign.x, mark.y - sign.y) * view.scale < 20;
+      if (!sign || this.marks.some(covers)) continue;
+      drawMark(pen, view, { ...sign, ring: routeColour(this.colours, sign.index) });
     }
     for (const mark of this.marks) drawMark(pen, view, mark);
     if (course && this.#pointed !== null) {

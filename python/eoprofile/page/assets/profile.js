@@ -154,7 +154,7 @@ function buildProfile(page, courses, map) {
     const profile = new ProfilePage(page, new Trip(page, courses, map));
     return () => profile.show();
   }
-  const verdict = `This trip is impossible at any charge: ${page.failure}.`;
+  const verdict = `This trip is impossible, because ${page.failure}.`;
   byId("panel").append(html("p", { id: "verdict", class: "short" }, [verdict]));
   return () => {};
 }

@@ -2,7 +2,11 @@
 
 /**
  * Fills the panel, and returns a function that shows the current state in the current colours.
- * @typedef {(page: Record<string, any>, courses: Course[], map: RoadMap | null) => () => void} Builder
+ * @callback Builder
+ * @param {Record<string, any>} page
+ * @param {Course[]} courses
+ * @param {RoadMap | null} map
+ * @returns {() => void}
  */
 
 /** @type {(charge: number) => Figure} */
