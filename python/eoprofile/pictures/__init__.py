@@ -1,1 +1,7 @@
-"""Results as matplotlib pictures. Importing this package does not load matplotlib."""
+"""Results as matplotlib pictures. No module here loads matplotlib before it draws."""
+
+from eoprofile.pictures.benchmark import save_benchmark_figure
+from eoprofile.pictures.canvas import check_figure_path
+from eoprofile.pictures.figure import save_figure
+
+__all__ = ["check_figure_path", "save_benchmark_figure", "save_figure"]

@@ -5,9 +5,10 @@ from typing import Any
 
 from eoprofile.charger import Charger
 from eoprofile.results.route import Route
+from eoprofile.results.showable import Drivable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Stop:
     """A stop at a charger.
 
@@ -24,9 +25,16 @@ class Stop:
     duration_s: float
     power_kw: float
 
+    def __repr__(self) -> str:
+        name = f" {self.charger.name!r}" if self.charger.name else ""
+        return (
+            f"<Stop{name}: {self.arrival_kwh:.3f} to {self.departure_kwh:.3f} kWh "
+            f"in {self.duration_s / 60:.0f} min, charger of {self.power_kw:g} kW>"
+        )
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(Drivable):
     """A trip with its stops for charging. `Router.plan` makes these.
 
     Attributes:

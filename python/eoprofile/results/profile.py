@@ -13,12 +13,13 @@ from eoprofile._places import Located
 from eoprofile._types import Floats
 from eoprofile.errors import InsufficientChargeError, NoRouteError
 from eoprofile.results.route import Route, Stats
+from eoprofile.results.showable import Drivable
 
 if TYPE_CHECKING:
     from eoprofile.router import Router
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Piece:
     """A range of starting charges that share one best route.
 
@@ -34,8 +35,12 @@ class Piece:
     label: int
     route: Route
 
+    def __repr__(self) -> str:
+        charges = f"{rounded_up(self.from_kwh):.3f} to {rounded_up(self.to_kwh):.3f} kWh"
+        return f"<Piece: start with {charges}, label {self.label}>"
 
-class Profile:
+
+class Profile(Drivable):
     """The best route of one trip for every starting charge. `Router.profile` makes these."""
 
     def __init__(self, router: "Router", envelope: _core.Envelope, *places: Located) -> None:
@@ -120,8 +125,7 @@ class Profile:
 
     def _failure(self, charge_kwh: float) -> NoRouteError:
         if self.feasible:
-            # Rounded up, so that the figure in the message suffices.
-            needed = math.ceil(round(self.min_charge_kwh * 1000, 3)) / 1000
+            needed = rounded_up(self.min_charge_kwh)
             return InsufficientChargeError(
                 f"the battery falls short: the trip needs {needed:g} kWh at the start, "
                 f"and has {charge_kwh:g}",
@@ -144,4 +148,9 @@ class Profile:
             return "<Profile: impossible>"
         count = len(self.labels)
         routes = f"{count} route{'s' * (count > 1)}"
-        return f"<Profile: needs {self.min_charge_kwh:.3f} kWh, {routes}>"
+        return f"<Profile: needs {rounded_up(self.min_charge_kwh):.3f} kWh, {routes}>"
+
+
+def rounded_up(charge_kwh: float) -> float:
+    """A charge in whole Wh. One that must suffice is never shown smaller than it is."""
+    return math.ceil(round(charge_kwh * 1000, 3)) / 1000

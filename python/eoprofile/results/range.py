@@ -10,6 +10,7 @@ from eoprofile import _geo
 from eoprofile._places import Located
 from eoprofile._types import Floats
 from eoprofile.errors import InputError
+from eoprofile.results.showable import Showable
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from eoprofile.router import Router
 
 
-class Range:
+class Range(Showable):
     """All that one charge reaches from one place. `Router.reachable` makes these.
 
     Attributes:
@@ -98,4 +99,5 @@ class Range:
 
     def __repr__(self) -> str:
         way = " there and back" if self.round_trip else ""
-        return f"<Range: {self.charge_kwh:g} kWh reach {len(self):,} nodes{way}>"
+        nodes = f"{len(self):,} node{'s' * (len(self) != 1)}"
+        return f"<Range: {self.charge_kwh:g} kWh reach {nodes}{way}>"

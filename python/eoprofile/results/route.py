@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from eoprofile import _core, _geo
 from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Ints
+from eoprofile.results.showable import Drivable
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Stretch:
     energy_kwh: float
 
 
-class Route:
+class Route(Drivable):
     """A route, driven from one starting charge. Routers and profiles make these."""
 
     def __init__(self, atlas: Atlas, drive: _core.Drive) -> None:

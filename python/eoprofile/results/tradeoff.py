@@ -1,9 +1,10 @@
 """Routes that trade time against energy."""
 
 from eoprofile.results.route import Route
+from eoprofile.results.showable import Drivable
 
 
-class Tradeoff(list[Route]):
+class Tradeoff(list[Route], Drivable):
     """Routes from the fastest to the thriftiest. Each takes longer and arrives with more."""
 
     def __repr__(self) -> str:

@@ -1,0 +1,133 @@
+"""Results as GeoJSON (RFC 7946). A key, once released, keeps its meaning."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from eoprofile import _geo
+from eoprofile._types import Floats, PathLike
+from eoprofile.io.atomic import replacing
+from eoprofile.pictures.colours import route_colour
+from eoprofile.results import features
+from eoprofile.results.features import Facts, Halt, Line, Result
+from eoprofile.results.range import Range
+from eoprofile.results.route import Route
+
+_Feature: TypeAlias = tuple[dict[str, Any], Facts]
+
+
+def write(result: Result, path: PathLike) -> None:
+    """Writes a FeatureCollection: the lines or the outline first, then the points."""
+    credit = features.mapped_atlas(result, "GeoJSON").credit
+    collection = {
+        "type": "FeatureCollection",
+        "credit": credit,
+        "features": [
+            # Most readers drop the collection's own members, so each feature has the credit too.
+            {
+                "type": "Feature",
+                "properties": _strict(facts | {"credit": credit}),
+                "geometry": shape,
+            }
+            for shape, facts in _features(result)
+        ],
+    }
+    text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    with replacing(path) as file:
+        file.write(f"{text}\n".encode(errors="replace"))
+
+
+def _features(result: Result) -> Iterator[_Feature]:
+    if isinstance(result, Range):
+        yield _range(result)
+    else:
+        yield from map(_line, features.lines(result))
+        yield from map(_halt, features.halts(result))
+
+
+def _strict(facts: Facts) -> Facts:
+    return {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in facts.items()
+    }
+
+
+def _range(reach: Range) -> _Feature:
+    lon, lat = features.position(features.atlas_of(reach), reach._origin)
+    return reach.__geo_interface__, {
+        "kind": "range",
+        "name": "Range",
+        "start_kwh": reach.charge_kwh,
+        "round_trip": reach.round_trip,
+        "node_count": len(reach),
+        "origin_lat": round(lat, 7),
+        "origin_lon": round(lon, 7),
+    }
+
+
+def _line(line: Line) -> _Feature:
+    route = line.route
+    ascent_m, descent_m = features.climb_m(route)
+    return _shape(route), {
+        "kind": line.kind,
+        "name": line.name,
+        **line.facts,
+        "start_kwh": route.start_kwh,
+        "arrival_kwh": route.arrival_kwh,
+        "energy_kwh": route.energy_kwh,
+        "distance_m": round(route.distance_m, 3),
+        "duration_s": round(route.duration_s, 3),
+        "ascent_m": round(ascent_m, 3),
+        "descent_m": round(descent_m, 3),
+        # The name under which web viewers look for a line's colour.
+        "stroke": route_colour(line.colour),
+    }
+
+
+def _halt(halt: Halt) -> _Feature:
+    facts: Facts = {
+        "kind": halt.kind,
+        "name": halt.name,
+        "number": halt.number,
+        "arrival_kwh": halt.arrival_kwh,
+    }
+    if stop := halt.stop:
+        facts["departure_kwh"] = stop.departure_kwh
+        facts["duration_s"] = round(stop.duration_s, 3)
+        facts["power_kw"] = stop.power_kw
+    point = _positions(np.array([[halt.lon, halt.lat, halt.elevation_m]]))[0]
+    return {"type": "Point", "coordinates": point}, facts
+
+
+def _shape(route: Route) -> dict[str, Any]:
+    trace = route.trace
+    points = np.column_stack([trace.lon, trace.lat, trace.elevation_m])
+    # A line needs two points, even if the trip stays where it is.
+    parts = _cut_at_date_line(points if len(points) > 1 else points.repeat(2, axis=0))
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": _positions(parts[0])}
+    return {"type": "MultiLineString", "coordinates": [_positions(part) for part in parts]}
+
+
+def _cut_at_date_line(points: Floats) -> list[Floats]:
+    """Uncut, a line would be drawn the long way round the world."""
+    parts = np.split(points, np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180) + 1)
+    for at in range(len(parts) - 1):
+        before, after = parts[at][-1], parts[at + 1][0]
+        edge = math.copysign(180, before[0])
+        across = float(_geo.wrapped(after[0] - before[0]))
+        share = (edge - before[0]) / across if across else 0.0
+        crossing = (before + (after - before) * share)[1:]
+        parts[at] = np.vstack([parts[at], [edge, *crossing]])
+        parts[at + 1] = np.vstack([[-edge, *crossing], parts[at + 1]])
+    return parts
+
+
+def _positions(points: Floats) -> list[list[float]]:
+    """Rows of longitude, latitude and any height, to about a centimetre."""
+    rounded = np.column_stack([points[:, :2].round(7), points[:, 2].round(2)])
+    positions: list[list[float]] = rounded[:, : 2 if np.isnan(points[0, 2]) else 3].tolist()
+    return positions

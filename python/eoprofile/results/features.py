@@ -1,0 +1,180 @@
+"""Any result as named lines and points, so that pictures and files call them the same."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from eoprofile._atlas import Atlas
+from eoprofile._places import Located
+from eoprofile.errors import InputError
+from eoprofile.results.plan import Plan, Stop
+from eoprofile.results.profile import Profile, rounded_up
+from eoprofile.results.range import Range
+from eoprofile.results.route import Route
+from eoprofile.results.tradeoff import Tradeoff
+
+Trip: TypeAlias = Profile | Route | Tradeoff | Plan
+Result: TypeAlias = Trip | Range
+Facts: TypeAlias = dict[str, float | int | str | None]
+
+# XML forbids these, and fonts lack them.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A route within a result.
+
+    Attributes:
+        kind: "route", or "leg" in a plan.
+        colour: Its index in the palette.
+        facts: What it has beyond the route's own figures.
+    """
+
+    kind: str
+    name: str
+    route: Route
+    colour: int = 0
+    facts: Facts = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Halt:
+    """The point on the road where one leg ends and the next starts: a via place, or a stop."""
+
+    number: int
+    lon: float
+    lat: float
+    elevation_m: float
+    arrival_kwh: float
+    stop: Stop | None
+
+    @property
+    def kind(self) -> str:
+        """Either "stop" or "via"."""
+        return "stop" if self.stop else "via"
+
+    @property
+    def name(self) -> str:
+        """The charger's name, if there is one."""
+        return str((self.stop and self.stop.charger.name) or f"{self.kind.title()} {self.number}")
+
+    @property
+    def summary(self) -> str:
+        """What happens there, in a few words."""
+        if not self.stop:
+            return f"{self.arrival_kwh:.1f} kWh left"
+        charges = f"{self.arrival_kwh:.1f} to {self.stop.departure_kwh:.1f} kWh"
+        return f"{charges}, {duration(self.stop.duration_s)}"
+
+
+def atlas_of(result: Result) -> Atlas:
+    """The roads that a result lies on."""
+    if isinstance(result, Profile | Range):
+        return result._router._atlas
+    if isinstance(result, Route):
+        return result._atlas
+    routes = result.legs if isinstance(result, Plan) else result
+    if not routes:
+        raise InputError("there is nothing to show: all routes were taken out of this result")
+    return routes[0]._atlas
+
+
+def mapped_atlas(result: Result, product: str) -> Atlas:
+    """The roads, which must have the coordinates that `product` needs."""
+    atlas = atlas_of(result)
+    if not atlas.has_coordinates:
+        raise InputError(f"{product} needs coordinates; give from_energies lon= and lat=")
+    return atlas
+
+
+def position(atlas: Atlas, place: Located) -> tuple[float, float]:
+    """The longitude and latitude of a place on the roads."""
+    if isinstance(place, int):
+        return float(atlas.roads.lon[place]), float(atlas.roads.lat[place])
+    (lon, lat), _ = place.spots()[-1]
+    return lon, lat
+
+
+def lines(trip: Trip) -> list[Line]:
+    """A line for each piece of a profile, route of a trade-off, or leg of a plan."""
+    if isinstance(trip, Route):
+        return [Line("route", "Route", trip)]
+    if isinstance(trip, Plan):
+        return [
+            Line("leg", f"Leg {number}", leg, facts={"number": number})
+            for number, leg in enumerate(trip.legs, 1)
+        ]
+    if isinstance(trip, Tradeoff):
+        names = {len(trip) - 1: "Thriftiest", 0: "Fastest"}
+        return [
+            Line("route", names.get(at, f"Route {at + 1}"), route, at, {"number": at + 1})
+            for at, route in enumerate(trip)
+        ]
+    letter = letters(trip)
+    return [
+        Line(
+            "route",
+            f"Route {letter[piece.label]}",
+            piece.route,
+            piece.label,
+            {"label": piece.label, "from_kwh": piece.from_kwh, "to_kwh": piece.to_kwh},
+        )
+        for piece in trip.pieces
+    ]
+
+
+def letters(profile: Profile) -> dict[int, str]:
+    """A letter for each label, in the order of charge, as the command line prints them."""
+    labels = dict.fromkeys(piece.label for piece in profile.pieces)
+    return {label: f"{chr(ord('A') + at % 26)}{at // 26 or ''}" for at, label in enumerate(labels)}
+
+
+def halts(trip: Trip) -> list[Halt]:
+    """A route's via places or a plan's stops. A profile has none, as its routes' charges vary."""
+    if not isinstance(trip, Route | Plan):
+        return []
+    return [
+        Halt(
+            at + 1,
+            float(leg.trace.lon[-1]),
+            float(leg.trace.lat[-1]),
+            float(leg.trace.elevation_m[-1]),
+            leg.arrival_kwh,
+            trip.stops[at] if isinstance(trip, Plan) else None,
+        )
+        for at, leg in enumerate(trip.legs[:-1])
+    ]
+
+
+def climb_m(route: Route) -> tuple[float, float]:
+    """The metres up and down; NaN without heights."""
+    if not route._atlas.has_heights:
+        return math.nan, math.nan
+    rise_m = np.diff(route.trace.elevation_m)
+    return float(rise_m[rise_m > 0].sum()), float(abs(rise_m[rise_m < 0].sum()))
+
+
+def extent(trip: Route | Plan) -> list[str]:
+    """The length and the time in words, as far as they are known."""
+    length = [f"{trip.distance_m / 1000:,.1f} km"] if math.isfinite(trip.distance_m) else []
+    return length + ([duration(trip.duration_s)] if math.isfinite(trip.duration_s) else [])
+
+
+def duration(seconds: float) -> str:
+    """Such as "74 min" or "2 h 05 min". Minutes alone are easier to compare."""
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 120 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def sufficient(charge_kwh: float) -> str:
+    """A charge that must suffice, so it is never shown smaller than it is."""
+    return f"{rounded_up(charge_kwh):.7g}"
+
+
+def printable(text: str) -> str:
+    """The text with a space for each control character, or other code that is no character."""
+    return _UNPRINTABLE.sub(" ", text)
