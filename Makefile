@@ -3,14 +3,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 CORE := Cargo.toml Cargo.lock $(shell find rust -name '*.rs')
 
-.PHONY: demo test lint format bench
+.PHONY: demo test check-install lint format bench
 
 demo: .venv/installed
-	$(BIN)/eoprofile demo
+	$(BIN)/eoprofile demo --html demo.html --plot demo.png
 
 test: .venv/installed .venv/tools
 	cargo test --locked
 	$(BIN)/pytest
+
+check-install: .venv/tools
+	$(BIN)/python tests/check_install.py
 
 lint: .venv/installed .venv/tools
 	cargo fmt --check

@@ -73,10 +73,10 @@ def test_version(run):
     assert run("--version") == (0, f"eoprofile {eo.__version__}\n", "")
 
 
-@pytest.mark.parametrize(
-    "command",
-    ["demo", "build", "info", "vehicles", "profile", "route", "batch", "matrix", "benchmark"],
-)
+COMMANDS = "demo build info vehicles profile route range plan batch matrix benchmark"
+
+
+@pytest.mark.parametrize("command", COMMANDS.split())
 def test_each_command_has_help_and_json_and_is_in_the_manual(run, command):
     assert f"\n  {command} " in run("--help").out
     status, out, _ = run(command, "--help")
@@ -94,11 +94,13 @@ def test_wrong_usage_is_bad_input(run, arguments):
     assert "Error" in err
 
 
-def test_help_loads_no_scipy():
+def test_help_loads_no_heavy_library():
     result = spawn("--help", PYTHONPROFILEIMPORTTIME="1")
     assert result.returncode == 0
-    assert b"eoprofile.cli" in result.stderr
-    assert b"scipy" not in result.stderr
+    loaded = {line.split("|")[-1].strip() for line in result.stderr.decode().splitlines()}
+    assert {"eoprofile", "eoprofile.cli"} <= loaded
+    heavy = "scipy matplotlib shapely osmium rasterio pooch pandas networkx dask distributed"
+    assert loaded.isdisjoint(heavy.split())
 
 
 def test_demo_shows_three_clearly_different_routes(run):
@@ -120,7 +122,8 @@ def test_demo_shows_three_clearly_different_routes(run):
     assert pieces == run("profile", "example", "--from", 7, "--to", 1, "--json").json["pieces"]
 
 
-def test_the_commands_that_the_demo_suggests_work(run):
+def test_the_commands_that_the_demo_suggests_work(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     suggested = [line.split()[1:] for line in run("demo").out.splitlines() if "  eoprofile" in line]
     assert len(suggested) > 1
     assert {run(*arguments).status for arguments in suggested} == {0}

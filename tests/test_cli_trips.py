@@ -75,6 +75,7 @@ def test_route_json_is_the_apis_answer(run, charge, algorithm):
         "roads": [
             {"name": "", "distance_m": 10_000, "duration_s": 720, "energy_kwh": expected.energy_kwh}
         ],
+        "leg_arrivals_kwh": [expected.arrival_kwh],
         "nodes": [0, 1, 2],
     }
 

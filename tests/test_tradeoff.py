@@ -138,7 +138,7 @@ def test_a_front_of_a_billion_routes_is_an_error_unless_there_is_a_tolerance():
     router = eo.Router.from_energies(
         tail, tail + 1, energy + 1, duration_s=seconds + 1000, capacity_kwh=900
     )
-    with pytest.raises(eo.InputError, match=r"max_labels, which is 50000.*tolerance"):
+    with pytest.raises(eo.InputError, match=r"max_labels .*, which is 50000.*tolerance"):
         router.tradeoff(0, 29, charge_kwh=900, tolerance=0, max_labels=50_000)
     assert 3 <= len(router.tradeoff(0, 29, charge_kwh=900)) <= 40
 

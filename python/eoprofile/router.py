@@ -55,6 +55,7 @@ class Router:
     _engine: _core.Router
     _heuristic: Heuristic
     _capacity_kwh: float
+    _reserve_kwh: float
     _recipe: _transfer.Recipe
     # Those of the last plan.
     _stations: _planning.Stations | None = None
@@ -74,7 +75,7 @@ class Router:
         self._network, self._vehicle = network, vehicle
         self._atlas = network._atlas
         self._locator = Locator(self._atlas, max_snap_m)
-        self._capacity_kwh = vehicle.capacity_kwh
+        self._capacity_kwh, self._reserve_kwh = vehicle.capacity_kwh, vehicle.reserve_kwh
         self._engine, self._heuristic = _energies.core_router(
             self._atlas,
             _energies.segment_energies(self._atlas.roads, vehicle),
@@ -126,7 +127,7 @@ class Router:
             factors["gravity"] = weight_n / JOULES_PER_KWH
         router = cls.__new__(cls)
         router._network = router._vehicle = None
-        router._capacity_kwh = capacity_kwh
+        router._capacity_kwh, router._reserve_kwh = capacity_kwh, reserve_kwh
         router._atlas = _energies.bare_atlas(
             tail,
             head,
@@ -166,6 +167,11 @@ class Router:
     def capacity_kwh(self) -> float:
         """The battery's capacity."""
         return self._capacity_kwh
+
+    @property
+    def reserve_kwh(self) -> float:
+        """The charge that must always remain."""
+        return self._reserve_kwh
 
     @property
     def heuristic(self) -> Heuristic:

@@ -275,7 +275,7 @@ impl Search<'_> {
             require!(
                 self.labels.len() + self.arcs_found / 10 <= wish.max_labels,
                 "too many routes trade time against energy on this trip: the search reached \
-                 max_labels, which is {}; raise that, or ask tradeoff for a larger tolerance",
+                 max_labels (--max-labels), which is {}; raise that, or the trade-off's tolerance",
                 wish.max_labels
             );
         }

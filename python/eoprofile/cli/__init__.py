@@ -17,10 +17,12 @@ from eoprofile.cli.commands import (
     demo,
     info,
     matrix,
+    plan,
     profile,
     route,
     vehicles,
 )
+from eoprofile.cli.commands.range import reachable
 from eoprofile.cli.experiment import DisagreementError
 from eoprofile.errors import Error, NoRouteError
 
@@ -40,11 +42,13 @@ for _command in (
     vehicles.vehicles,
     profile.profile,
     route.route,
+    reachable,
+    plan.plan,
     batch.batch,
     matrix.matrix,
     benchmark.benchmark,
 ):
-    _app.command()(_command)
+    _app.command(_command.__module__.rpartition(".")[2])(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -80,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except NoRouteError as error:
-        return _fail(f"No route: {error}", _NO_ROUTE)
+        return _fail(f"No route: {options.with_flags(str(error))}", _NO_ROUTE)
     except DisagreementError as error:
         return _fail(f"Error: {error}", _DISAGREEMENT)
     except Error as error:

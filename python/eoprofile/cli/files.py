@@ -11,14 +11,14 @@ from eoprofile.io.atomic import check_writable
 from eoprofile.io.paths import as_path
 
 
-def output_path(target: str, inputs: Iterable[str | None]) -> Path:
-    """The path that --output names, once it is known to be writable and none of the inputs."""
-    path = as_path("--output", target)
+def output_path(target: str, inputs: Iterable[str | None], *, flag: str = "--output") -> Path:
+    """The path that an option names, once it is known to be writable and none of the inputs."""
+    path = as_path(flag, target)
     check_writable(path)
     for name in filter(None, inputs) if path.is_file() else ():
         with suppress(OSError):  # Reading the input will say what is wrong with it.
             if path.samefile(as_path("an input", name)):
-                raise InputError(f"--output would overwrite the input {name}; choose another name")
+                raise InputError(f"{flag} would overwrite the input {name}; choose another name")
     return path
 
 

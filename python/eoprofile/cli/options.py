@@ -27,6 +27,10 @@ Origin = Annotated[
 Destination = Annotated[
     str, typer.Option("--to", metavar="PLACE", help="The destination: lat,lon or a node id.")
 ]
+Via = Annotated[
+    list[str] | None,
+    typer.Option("--via", metavar="PLACE", help="A stop on the way. May be repeated."),
+]
 MaxSnap = Annotated[
     float,
     typer.Option("--max-snap", metavar="METRES", help="How far from a road a position may lie."),
@@ -64,12 +68,16 @@ _FLAGS = {
     "charge_kwh": "--charge",
     "destination": "--to",
     "encoding": "--encoding",
+    "max_labels": "--max-labels",
     "max_snap_m": "--max-snap",
     "missing_elevation": "--missing-elevation",
     "origin": "--from",
     "payload_kg": "--payload",
     "reserve_kwh": "--reserve",
     "speed_kmh": "--speed",
+    "stop_overhead_s": "--stop-overhead",
+    "tolerance": "--tolerance",
+    "unknown_power_kw": "--unknown-power",
 }
 _LONGEST_POSITION = 100
 _AMOUNT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|kwh)?\s*", re.IGNORECASE)
@@ -141,19 +149,25 @@ def parse_trip(origin: str, destination: str, network: Network) -> tuple[Place, 
     return parse_place("--from", origin, network), parse_place("--to", destination, network)
 
 
-def parse_charge(text: str, vehicle: Vehicle) -> float:
-    """The starting charge in kWh. A bare 60 could be either unit, so it is refused."""
+def parse_via(texts: list[str] | None, network: Network) -> list[Place]:
+    """The places of --via."""
+    return [parse_place("--via", text, network) for text in texts or ()]
+
+
+def parse_charge(text: str, vehicle: Vehicle, *, flag: str = "--charge") -> float:
+    """A charge in kWh. A bare 60 could be either unit, so it is refused."""
     if (match := _AMOUNT.fullmatch(text)) and not match[2]:
         raise InputError(
-            f"--charge is {match[1]}, without a unit; write {match[1]}% or {match[1]}kWh"
+            f"{flag} is {match[1]}, without a unit; write {match[1]}% or {match[1]}kWh"
         )
-    return _amount_kwh("--charge", text, vehicle.capacity_kwh)
+    return _amount_kwh(flag, text, vehicle.capacity_kwh)
 
 
 def with_flags(message: str) -> str:
     """An error about an argument of the API, reworded to name the option that gave it."""
     # Some messages give both names.
     message = re.sub(r"\b\w+ \((--[a-z-]+)\)", r"\1", message)
+    message = re.sub(r"\bvia\[(\d+)]", lambda at: f"--via number {int(at[1]) + 1}", message)
     if re.split(r" is | \(latitude ", message)[0] not in _FLAGS:
         return message
     message = message.replace("a (lat, lon) pair", "lat,lon").replace("as (lat, lon)", "as lat,lon")

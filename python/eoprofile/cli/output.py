@@ -3,13 +3,17 @@
 import json
 import math
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from rich.console import Console, RenderableType
 from rich.segment import Segment, Segments
 from rich.table import Table
 
+from eoprofile._types import Place
+from eoprofile.errors import NoRouteError
+from eoprofile.router import Router
+from eoprofile.views import documents
 from eoprofile.views.documents import Document
 from eoprofile.views.layout import WIDTH, printable
 
@@ -27,6 +31,19 @@ def show(document: Document, blocks: Iterable[RenderableType], *, as_json: bool)
                 console.line()
             _print_block(console, block)
     print("\n".join(line.rstrip() for line in page.get().splitlines()), flush=True)
+
+
+@contextmanager
+def failure_as_json(
+    router: Router, places: Sequence[Place], rest: Document, as_json: bool
+) -> Iterator[None]:
+    """With --json, an impossible trip prints its document too, which ends in `rest`."""
+    try:
+        yield
+    except NoRouteError as failure:
+        if as_json:
+            show(documents.trip(router, places, failure) | rest, (), as_json=True)
+        raise
 
 
 def tell(message: str) -> None:

@@ -6,8 +6,9 @@ The scripts in assets/ build the page from that document, and only ever insert i
 
 from eoprofile._types import PathLike
 from eoprofile.io.atomic import check_writable, replacing
-from eoprofile.page.content import Result, document
+from eoprofile.page.content import document
 from eoprofile.page.markup import html
+from eoprofile.results.features import Result
 
 __all__ = ["write"]
 

@@ -9,7 +9,6 @@ import shapely
 
 from eoprofile import _geo
 from eoprofile._atlas import Atlas
-from eoprofile._places import Located
 from eoprofile.errors import InputError
 from eoprofile.page import courses
 from eoprofile.page.basemap import basemap
@@ -17,6 +16,7 @@ from eoprofile.page.courses import MWH_PER_KWH
 from eoprofile.page.packing import Document, packed
 from eoprofile.page.plane import Plane
 from eoprofile.pictures.colours import ROUTE_COLOURS
+from eoprofile.results.features import Result, position
 from eoprofile.results.plan import Plan
 from eoprofile.results.profile import Profile
 from eoprofile.results.range import Range
@@ -24,7 +24,6 @@ from eoprofile.results.route import Route
 from eoprofile.results.tradeoff import Tradeoff
 from eoprofile.router import Router
 
-Result: TypeAlias = Profile | Route | Tradeoff | Plan | Range
 _LonLat: TypeAlias = tuple[float, float]
 
 
@@ -52,7 +51,8 @@ def document(result: Result) -> Document:
 def _profile(profile: Profile) -> Document:
     router, pieces = profile._router, profile.pieces
     routes = list({piece.label: piece.route for piece in pieces}.values())
-    places = _ends(routes[0].legs) if routes else _positions(router._atlas, profile._places)
+    asked = [position(router._atlas, place) for place in profile._places]
+    places = _ends(routes[0].legs) if routes else asked
     plane = _plane(router._atlas, places)
     capacity = _mwh(router.capacity_kwh)
     # A piece's last charge lies 1 mWh below the next piece's first.
@@ -64,7 +64,7 @@ def _profile(profile: Profile) -> Document:
         "map": _trip_map(router._atlas, plane, places, routes),
         "credit": router._atlas.credit,
         "capacity": capacity,
-        "reserve": _mwh(_reserve_kwh(router)),
+        "reserve": _mwh(router.reserve_kwh),
         "failure": None if pieces else str(profile._failure(router.capacity_kwh)),
         "courses": courses.alternatives(routes, plane),
         "pieces": [
@@ -125,7 +125,7 @@ def _plan(plan: Plan) -> Document:
 
 def _range(reach: Range) -> Document:
     atlas = reach._router._atlas
-    (origin,) = _positions(atlas, [reach._origin])
+    origin = position(atlas, reach._origin)
     content = {
         "kind": "range",
         "title": "Range, there and back" if reach.round_trip else "Range",
@@ -174,18 +174,8 @@ def _ends(legs: Sequence[Route]) -> list[_LonLat]:
     return [(float(trace.lon[at]), float(trace.lat[at])) for trace, at in points]
 
 
-def _positions(atlas: Atlas, places: Sequence[Located]) -> list[_LonLat]:
-    def position(place: Located) -> _LonLat:
-        if isinstance(place, int):
-            return float(atlas.roads.lon[place]), float(atlas.roads.lat[place])
-        (lon, lat), _ = place.spots()[-1]
-        return lon, lat
-
-    return [position(place) for place in places]
-
-
 def _setting(router: Router) -> list[str]:
-    reserve_kwh = _reserve_kwh(router)
+    reserve_kwh = router.reserve_kwh
     parts = (
         router.network.name if router.network else "",
         router.vehicle.name if router.vehicle else "",
@@ -193,11 +183,6 @@ def _setting(router: Router) -> list[str]:
         f"{reserve_kwh:g} kWh reserve" if reserve_kwh else "",
     )
     return [part for part in parts if part]
-
-
-def _reserve_kwh(router: Router) -> float:
-    vehicle = router.vehicle
-    return float(vehicle.reserve_kwh if vehicle else router._recipe.arguments["reserve_kwh"])
 
 
 def _mwh(kwh: float) -> int:

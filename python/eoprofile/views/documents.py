@@ -1,5 +1,6 @@
 """The parts that several JSON documents share. A key, once released, keeps its meaning."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from eoprofile._types import Place
 from eoprofile.errors import InsufficientChargeError, NoRouteError
 from eoprofile.network import Network
+from eoprofile.results.plan import Plan
 from eoprofile.results.profile import Profile
 from eoprofile.results.route import Route, Stats
 from eoprofile.router import Router
@@ -37,19 +39,30 @@ def vehicle(vehicle: Vehicle) -> Document:
     }
 
 
-def trip(
-    router: Router, places: tuple[Place, Place], answer: Profile | Route | NoRouteError
-) -> Document:
-    """What was asked, how far from there the trip starts and ends, and whether it can be done."""
-    if isinstance(answer, NoRouteError):
-        failure, snap_m = _failure(answer), [router.snap(place).distance_m for place in places]
-    else:
-        failure, snap_m = None, [answer.origin_snap_m, answer.destination_snap_m]
+def setting(router: Router) -> Document:
+    """A router's network and vehicle."""
     return {
         "network": router.network and network(router.network),
         "vehicle": router.vehicle and vehicle(router.vehicle),
+    }
+
+
+def trip(
+    router: Router, places: Sequence[Place], answer: Profile | Route | Plan | NoRouteError
+) -> Document:
+    """What was asked, how far from there the trip starts and ends, and whether it can be done."""
+    failure = None
+    if isinstance(answer, NoRouteError):
+        failure, snap_m = _failure(answer), [router.snap(places[at]).distance_m for at in (0, -1)]
+    elif isinstance(answer, Plan):
+        snap_m = [answer.legs[0].origin_snap_m, answer.legs[-1].destination_snap_m]
+    else:
+        snap_m = [answer.origin_snap_m, answer.destination_snap_m]
+    return {
+        **setting(router),
         "origin": place(places[0]),
-        "destination": place(places[1]),
+        "via": [place(stop) for stop in places[1:-1]],
+        "destination": place(places[-1]),
         "origin_snap_m": round(snap_m[0], 3),
         "destination_snap_m": round(snap_m[1], 3),
         "feasible": failure is None,
@@ -85,6 +98,7 @@ def route(route: Route) -> Document:
             }
             for road in route.roads
         ],
+        "leg_arrivals_kwh": [leg.arrival_kwh for leg in route.legs],
         "nodes": route.nodes.tolist(),
     }
 

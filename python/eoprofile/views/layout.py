@@ -74,14 +74,23 @@ def setting(document: Document) -> list[tuple[str, str]]:
 
 
 def trip(document: Document) -> Iterator[tuple[str, str]]:
-    """The facts about a document's origin and destination."""
-    for label, key in (("From", "origin"), ("To", "destination")):
-        place, snap_m = document[key], document[f"{key}_snap_m"]
-        if isinstance(place, dict):
-            position = f"{place['lat']:z.9g},{place['lon']:z.9g}"
-            yield label, f"{position}, {snap_m:,.0f} m from the road"
-        else:
-            yield label, f"node {place}"
+    """The facts about a document's origin, stops and destination."""
+    yield place("From", document["origin"], document["origin_snap_m"])
+    yield from (place("Via", stop) for stop in document["via"])
+    yield place("To", document["destination"], document["destination_snap_m"])
+
+
+def place(label: str, place: Document | int | str, snap_m: float | None = None) -> tuple[str, str]:
+    """The fact about one place."""
+    if not isinstance(place, dict):
+        return label, f"node {place}"
+    snap = "" if snap_m is None else f", {snap_m:,.0f} m from the road"
+    return label, f"{place['lat']:z.9g},{place['lon']:z.9g}{snap}"
+
+
+def charge(kwh: float, document: Document) -> str:
+    """A charge, with its share of the battery of the document's vehicle."""
+    return f"{kwh:.3f} kWh ({kwh / document['vehicle']['capacity_kwh']:.1%})"
 
 
 def search(stats: Document) -> tuple[str, str]:

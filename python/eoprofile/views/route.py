@@ -25,10 +25,7 @@ def document(route: Route | None, charge_kwh: float) -> Document:
 def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
     """The route's figures, some points along the way, and the roads to follow."""
     route, capacity_kwh = document["route"], document["vehicle"]["capacity_kwh"]
-
-    def charge(key: str) -> str:
-        return f"{route[key]:.3f} kWh ({route[key] / capacity_kwh:.1%})"
-
+    at_stops = route["leg_arrivals_kwh"][:-1]
     yield layout.facts(
         [
             *layout.setting(document),
@@ -39,8 +36,9 @@ def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
             ),
             ("Hills", f"{route['ascent_m']:,.0f} m up, {route['descent_m']:,.0f} m down"),
             ("Energy", f"{route['energy_kwh']:z.3f} kWh"),
-            ("Start", charge("start_kwh")),
-            ("Arrival", charge("arrival_kwh")),
+            ("Start", layout.charge(route["start_kwh"], document)),
+            *(("At stop", layout.charge(kwh, document)) for kwh in at_stops),
+            ("Arrival", layout.charge(route["arrival_kwh"], document)),
             layout.search(document["stats"]),
         ]
     )

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from eoprofile import _checks
+from eoprofile import _checks, pictures
 from eoprofile._progress import progress_bar
-from eoprofile.cli import experiment, options, output
+from eoprofile.cli import experiment, exports, options, output
 from eoprofile.views import benchmark as view
 from eoprofile.views import documents
 
@@ -25,6 +25,7 @@ def benchmark(
     payload: options.Payload = None,
     reserve: options.Reserve = None,
     auxiliary: options.Auxiliary = None,
+    plot: exports.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Time the six searches, and check that they agree.
@@ -34,6 +35,7 @@ def benchmark(
     _checks.whole_number("--queries", queries, least=1, most=_MOST_QUERIES)
     _checks.whole_number("--seed", seed)
     _checks.whole_number("--repeats", repeats, least=1, most=_MOST_REPEATS)
+    figure = exports.Exports([network_name, vehicle_name], plot=plot).paths.get("plot")
     vehicle = options.open_vehicle(vehicle_name, capacity, payload, reserve, auxiliary)
     network = options.open_network(network_name)
     router = options.make_router(network, vehicle)
@@ -53,3 +55,6 @@ def benchmark(
         **experiment.summary(trials),
     }
     output.show(document, view.blocks(document), as_json=as_json)
+    if figure:
+        setting = f"{network.name}, {vehicle.name}, {vehicle.capacity_kwh:g} kWh"
+        pictures.save_benchmark_figure(trials, figure, setting=setting, credit=network.credit)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from eoprofile.cli import options, output
+from eoprofile.cli import exports, options
 from eoprofile.example import example_network, plan
 from eoprofile.router import Router
 from eoprofile.views import documents, layout
@@ -14,14 +14,21 @@ from eoprofile.views.documents import Document
 _ORIGIN, _DESTINATION = "Highcombe", "Brenford"
 
 
-def demo(as_json: options.Json = False) -> None:
+def demo(
+    plot: exports.Plot = None,
+    html: exports.Html = None,
+    geojson: exports.GeoJson = None,
+    gpx: exports.Gpx = None,
+    as_json: options.Json = False,
+) -> None:
     """See a trip whose best route changes with the charge."""
+    files = exports.Exports([], plot=plot, html=html, geojson=geojson, gpx=gpx)
     network, vehicle = example_network(), options.open_vehicle(options.DEFAULT_VEHICLE)
     trip = plan.NODES[_ORIGIN], plan.NODES[_DESTINATION]
     router = Router(network, vehicle)
     found = router.profile(*trip)
     document = documents.trip(router, trip, found) | view.document(found, vehicle)
-    output.show(document, _blocks(document), as_json=as_json)
+    files.finish(found, document, _blocks(document), as_json)
 
 
 def _blocks(document: Document) -> Iterator[RenderableType]:
@@ -38,7 +45,8 @@ def _blocks(document: Document) -> Iterator[RenderableType]:
     yield layout.paragraph(
         "Try next:",
         f"  eoprofile profile {trip} --payload 400 --auxiliary 3",
-        f"  eoprofile route {trip} --charge 20%",
+        f"  eoprofile route {trip} --charge 60% --tradeoff",
+        f"  eoprofile plan {trip} --charge 5% --html plan.html",
         "  eoprofile --help",
     )
 

@@ -1,0 +1,87 @@
+"""A trip with stops for charging."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.table import Table
+
+from eoprofile.results.plan import Plan, Stop
+from eoprofile.views import documents, layout
+from eoprofile.views.documents import Document
+
+
+def document(plan: Plan | None, charge_kwh: float, chargers: Document) -> Document:
+    """The plan, or None if there is none, and what became of the chargers."""
+    return {
+        "charge_kwh": charge_kwh,
+        "chargers": chargers | {"off_road_count": plan and len(plan.chargers_off_road)},
+        "plan": plan and _plan(plan),
+    }
+
+
+def _plan(plan: Plan) -> Document:
+    return {
+        "duration_s": round(plan.duration_s, 3),
+        "driving_s": round(plan.driving_s, 3),
+        "stopped_s": round(plan.stopped_s, 3),
+        "distance_m": round(plan.distance_m, 3),
+        "energy_kwh": plan.energy_kwh,
+        "arrival_kwh": plan.arrival_kwh,
+        "legs": [documents.route(leg) for leg in plan.legs],
+        "stops": [_stop(stop) for stop in plan.stops],
+    }
+
+
+def _stop(stop: Stop) -> Document:
+    return {
+        "name": stop.charger.name,
+        "place": documents.place(stop.charger.place),
+        "power_kw": stop.power_kw,
+        "power_is_known": stop.charger.power_kw is not None,
+        "arrival_kwh": stop.arrival_kwh,
+        "departure_kwh": stop.departure_kwh,
+        "duration_s": round(stop.duration_s, 3),
+    }
+
+
+def blocks(document: Document) -> Iterator[RenderableType]:
+    """The totals, and a row for each drive and each stop."""
+    plan, chargers = document["plan"], document["chargers"]
+    left_out = {"too_slow_count": "too slow", "off_road_count": "too far from a road"}
+    notes = [f"{chargers['count']:,} given"]
+    notes += [f"{chargers[key]:,} {words}" for key, words in left_out.items() if chargers[key]]
+    stops = layout.count(len(plan["stops"]), "stop")
+    if plan["stops"]:
+        stops = f"{layout.duration(plan['stopped_s'])} of it at {stops}"
+    yield layout.facts(
+        [
+            *layout.setting(document),
+            *layout.trip(document),
+            ("Chargers", ", ".join(notes)),
+            *(("", f"{key.replace('_', ' ')}: {n:,}") for key, n in chargers["report"].items()),
+            ("Time", f"{layout.duration(plan['duration_s'])}, {stops}"),
+            ("Route", f"{plan['distance_m'] / 1000:,.1f} km, {plan['energy_kwh']:z.3f} kWh"),
+            ("Arrival", layout.charge(plan["arrival_kwh"], document)),
+        ]
+    )
+    yield _table(plan)
+    yield from layout.credit(document["network"])
+
+
+def _table(plan: Document) -> Table:
+    table = layout.table("", "Time\nmin", "From\nkWh", "To\nkWh", words=1)
+    table.add_column("", overflow="fold")
+
+    def add(verb: str, seconds: float, start_kwh: float, end_kwh: float, words: str) -> None:
+        figures = f"{seconds / 60:,.0f}", f"{start_kwh:.2f}", f"{end_kwh:.2f}"
+        layout.add_row(table, verb, *figures, words)
+
+    for leg, stop in zip(plan["legs"], [*plan["stops"], None], strict=True):
+        km = f"{leg['distance_m'] / 1000:,.1f} km"
+        add("drive", leg["duration_s"], leg["start_kwh"], leg["arrival_kwh"], km)
+        if stop:
+            power = f"{stop['power_kw']:g} kW{'' if stop['power_is_known'] else ' (assumed)'}"
+            where = f"{stop['place']['lat']:.5f},{stop['place']['lon']:.5f}"
+            words = ", ".join(filter(None, [stop["name"], power, f"at {where}"]))
+            add("charge", stop["duration_s"], stop["arrival_kwh"], stop["departure_kwh"], words)
+    return table

@@ -1,0 +1,104 @@
+"""The two promises: programs written against a release keep working, and its files keep opening.
+
+`data/public-api.txt` lists what is public. Run this file to add new things to it. A line that is
+there must never go, except that a signature may gain parameters with defaults.
+"""
+
+import dataclasses
+import hashlib
+import inspect
+from pathlib import Path
+
+import pytest
+import typer
+
+import eoprofile as eo
+from eoprofile import cli
+
+DATA = Path(__file__).with_name("data")
+# Only eoprofile makes these, so their constructors are private.
+RESULTS = {"Network", "Plan", "Profile", "Profiles", "Range", "Route", "Trace", "Tradeoff"}
+PROTOCOLS = {"__geo_interface__", "__getitem__", "__iter__", "__len__"}
+
+
+def parameters(name, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = f"{position}:" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        place = "**" if parameter.kind is parameter.VAR_KEYWORD else place
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        yield f"{name}({place}{parameter.name}{default})"
+
+
+def members(name, kind):
+    own = [base for base in kind.__mro__ if base.__module__.startswith("eoprofile")]
+    bases = [base.__name__ for base in kind.__mro__[1:]]
+    public = [*eo.__all__, "Exception", "ValueError", "list"]
+    yield from (f"{name} is a {base}" for base in bases if base in public)
+    names = {key for base in own for key in [*vars(base), *inspect.get_annotations(base)]}
+    if dataclasses.is_dataclass(kind):
+        names |= {field.name for field in dataclasses.fields(kind)}
+    if name not in RESULTS and "__init__" in names:
+        yield from parameters(name, kind)
+    for key in sorted(key for key in names if key[0] != "_" or key in PROTOCOLS):
+        yield f"{name}.{key}"
+        if key[0] != "_" and callable(member := getattr(kind, key, None)):
+            yield from (p for p in parameters(f"{name}.{key}", member) if "0:self" not in p)
+
+
+def public_api():
+    for name in eo.__all__:
+        yield name
+        if inspect.isclass(value := getattr(eo, name)):
+            yield from members(name, value)
+        elif callable(value):
+            yield from parameters(name, value)
+    for name, command in typer.main.get_command(cli._app).commands.items():
+        for option in command.params:
+            words = "required" if option.required else f"default {option.default!r}"
+            yield from (f"eoprofile {name} {flag}: {words}" for flag in option.opts)
+
+
+def test_the_public_api_is_the_recorded_one():
+    recorded, found = set((DATA / "public-api.txt").read_text().splitlines()), set(public_api())
+    assert recorded - found == set(), "this breaks programs"
+    assert found - recorded == set(), "record what is new, or keep it private"
+
+
+@pytest.mark.parametrize("again", [False, True])
+def test_a_file_of_format_version_1_opens_whole(tmp_path, again):
+    """A generated map, on which the left turn from West Road is forbidden.
+
+                 14 <--- Höhenweg ---+
+                  |                  |
+    11 -- West -- 12 ---- East ---- 13 ~~ ferry ~~ 16
+    """
+    file = DATA / "version-1.eop"
+    assert hashlib.sha256(file.read_bytes()).hexdigest().startswith("be331578e9f9bfa89bcb87d1")
+    network = eo.Network.load(file)
+    if again:
+        network.save(tmp_path / "again.eop")
+        network = eo.Network.load(tmp_path / "again.eop")
+    assert repr(network) == "<Network 'Version 1 (generated)': 5 nodes, 11 arcs>"
+    assert network.credit == "Generated; nothing here is real"
+    assert network.report == {"ways_dropped_as_tracks": 1}
+    assert network.node_ids.tolist() == [11, 12, 13, 14, 16]
+    assert network.chargers == (
+        eo.Charger((10.0001, -139.985), power_kw=50, name="Café"),
+        eo.Charger((10.0101, -139.99)),
+    )
+    assert len(network._atlas.known_order) == 5
+
+    car = eo.Vehicle(lambda length, rise, _: length / 1e4 + rise / 200, capacity_kwh=10)
+    router = eo.Router(network, car)
+    for algorithm in ("astar", "index"):
+        route = router.route(11, 14, charge_kwh=5, algorithm=algorithm)
+        assert [road.name for road in route.roads] == ["West Road", "East Road", "Höhenweg"]
+        assert route.trace.elevation_m.tolist() == [20, 20, 20, 50, 70]
+        assert (route.distance_m, route.energy_kwh) == pytest.approx((3820, 0.632), rel=1e-5)
+    assert network._roads.way_id[route.arcs].tolist() == [1, 2, 4]
+    ferry = router.route(13, 16, charge_kwh=5)
+    assert (ferry.duration_s, ferry.energy_kwh) == (pytest.approx(1200), 0)
+
+
+if __name__ == "__main__":
+    (DATA / "public-api.txt").write_text("".join(f"{line}\n" for line in public_api()))
