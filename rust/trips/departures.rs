@@ -72,6 +72,15 @@ impl Departures {
         Some((ramp.at(charge), ramp.source))
     }
 
+    /// The time for each of some rising charges, as far as there is one.
+    pub fn times(&self, charges: impl Iterator<Item = Energy>) -> impl Iterator<Item = f64> {
+        let mut ramps = self.0.iter().peekable();
+        charges.map_while(move |charge| {
+            while ramps.next_if(|ramp| ramp.last < charge).is_some() {}
+            Some(ramps.peek()?.at(charge))
+        })
+    }
+
     /// The least time with `least` or more; and the same if each mWh counts as `rate` seconds gained.
     pub fn earliest(&self, least: Energy, rate: f64) -> [f64; 2] {
         let (mut first, mut earliest) = (least, [f64::INFINITY; 2]);

@@ -222,15 +222,25 @@ impl<'a> Planner<'a> {
         let mut queued = vec![f64::INFINITY; origin + 1];
         queued[origin] = f64::NEG_INFINITY;
         let (mut best_time, mut last_hop) = (f64::INFINITY, None);
-        let cells = Cells::new(self.capacity);
-        let mut sketches = vec![cells.sketch(&Departures::default()); origin];
+        // Long enough for most plans: many times the driving, and some charging at the least power.
+        let driving_s = self.finder.least_seconds(&self.ends[0], &self.ends[1]);
+        let worst_rate = rates
+            .iter()
+            .flatten()
+            .map(|step| step.1)
+            .fold(0.0, f64::max);
+        let cells = Cells::new(
+            self.capacity,
+            10.0 * driving_s + 2.0 * worst_rate * f64::from(self.capacity),
+        );
+        let mut ceilings = vec![cells.ceiling(&Departures::default()); origin];
         let mut arrivals = Departures::default();
         while let Some((from, bound)) = pop_least(&mut queued)
             && bound < best_time
         {
             monitor.check()?;
             let here = departures[from].clone();
-            let sketch = cells.sketch(&here);
+            let floor = cells.floor(&here);
             for &(leg, charge) in &self.finishes[from] {
                 if let Some((time, _)) = here.at(charge)
                     && time + leg.seconds < best_time
@@ -238,7 +248,10 @@ impl<'a> Planner<'a> {
                     (best_time, last_hop) = (time + leg.seconds, Some((from, leg, charge)));
                 }
             }
-            let earliest = cells.starts().map(|least| here.earliest(least, rate));
+            let earliest: Vec<_> = cells
+                .starts()
+                .map(|least| here.earliest(least, rate))
+                .collect();
             for (&leg, position) in self.legs(from).iter().zip(0..) {
                 let (to, need) = (leg.to as usize, cells.of(leg.profile.need) as usize);
                 let [time, credited] = earliest[need];
@@ -246,13 +259,13 @@ impl<'a> Planner<'a> {
                 let left = best_time - leg.seconds - delay;
                 if (time + driving >= left)
                     | (credited + rate * f64::from(leg.profile.net) + with_charging >= left)
-                    || !cells.may_improve([&sketch, &sketches[to]], leg, delay)
+                    || !cells.may_improve([&floor, &ceilings[to]], leg, delay)
                 {
                     continue;
                 }
                 arrivals.drive(&here, (leg, delay), source(from, position), self.capacity);
                 if departures[to].improve(&arrivals, &rates[to], self.capacity) {
-                    sketches[to] = cells.sketch(&departures[to]);
+                    ceilings[to] = cells.ceiling(&departures[to]);
                     let [time, credited] = arrivals.earliest(0, rate);
                     queued[to] = queued[to].min((time + driving).max(credited + with_charging));
                 }

@@ -4,6 +4,7 @@ use bytemuck::zeroed_vec;
 
 use crate::ids::Direction::{self, Backward, Forward};
 use crate::pool::Workspace;
+use crate::prefetch::prefetch;
 use crate::search::queue::Queue;
 use crate::trip::Anchor;
 use crate::{ArcId, Energy, Graph, Monitor, Node, Path, Place, Result, Router, Step};
@@ -78,6 +79,12 @@ impl Flood {
         };
         starts.for_each(|(node, left)| relax(self, node, left));
         while let Some((_, node)) = self.queue.pop() {
+            if let Some(next) = self.queue.next_item() {
+                view.likely_neighbours(Node(next)).for_each(|node| {
+                    prefetch(&self.reached, node.index());
+                    potential.prefetch(node);
+                });
+            }
             let reached = &mut self.reached[node as usize];
             if *reached < 0 {
                 *reached = -*reached;
