@@ -8,7 +8,15 @@ pub(crate) trait Workspace {
 
     /// Undoes a query, in time proportional to what that query touched.
     fn clear(&mut self);
+
+    /// How many entries the last query touched, if that can make it worth dropping.
+    fn used(&self) -> usize {
+        0
+    }
 }
+
+/// A workspace in which a query touched more entries is dropped, which gives its pages back.
+const MOST_USED: usize = 1 << 21;
 
 /// As many workspaces as queries have ever run at once.
 #[derive(Debug)]
@@ -28,8 +36,10 @@ impl<T: Workspace> Pool<T> {
         let idle = lock(&self.idle).pop();
         let mut workspace = idle.unwrap_or_else(|| T::new(self.size));
         let result = query(&mut workspace);
-        workspace.clear();
-        lock(&self.idle).push(workspace);
+        if workspace.used() <= MOST_USED {
+            workspace.clear();
+            lock(&self.idle).push(workspace);
+        }
         result
     }
 

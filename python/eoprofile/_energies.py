@@ -55,7 +55,7 @@ def core_router(
     """Hands the energies to the core, which takes the best valid one of the climb factors."""
     heights = atlas.roads.elevation_m if atlas.has_heights else None
     factors = list(climb_kwh_per_m.values())
-    # From here on only routes read a saved network, and little of it.
+    # The core needs only the heights from a saved network, and later routes read little of it.
     container.release(atlas.roads.tail)
     try:
         core = _core.Router(atlas.core, segment_kwh, capacity_kwh, reserve_kwh, heights, factors)
@@ -65,6 +65,7 @@ def core_router(
             f"the cycle {' → '.join(map(str, nodes + nodes[:1]))} gains energy, "
             "so no route would be best; its energies must add up to zero or more"
         ) from None
+    container.release(atlas.roads.tail)
     factor, kwh_per_m = core.heuristic()
     name = "computed" if factor is None else list(climb_kwh_per_m)[factor]
     return core, Heuristic(name, kwh_per_m * 1000)

@@ -13,7 +13,7 @@ from eoprofile._progress import progress_bar
 from eoprofile.charger import Charger
 from eoprofile.errors import InputError, InsufficientChargeError, NoRouteError
 from eoprofile.results.plan import Plan, Stop
-from eoprofile.results.profile import Profile
+from eoprofile.results.profile import Profile, rounded_up
 from eoprofile.results.route import Route
 from eoprofile.vehicles.charging import Curve
 
@@ -107,7 +107,7 @@ class Stations:
         enough = full <= router.capacity_kwh - wanted_kwh + 1e-9
         takes_kwh = np.maximum(need, net + wanted_kwh)[enough].min(initial=math.inf)
         problem = (
-            f"needs {math.ceil(round(takes_kwh * 1000, 3)) / 1000:g} kWh, "
+            f"needs {rounded_up(takes_kwh):g} kWh, "
             f"and the car starts with {charge_kwh:g}"
             if math.isfinite(takes_kwh) and first is None
             else f"needs more than the full battery of {router.capacity_kwh:g} kWh"

@@ -44,6 +44,10 @@ impl Workspace for ChargeSearch {
             self.visits[node.index()] = Visit::zeroed();
         }
     }
+
+    fn used(&self) -> usize {
+        self.touched.len()
+    }
 }
 
 impl ChargeSearch {

@@ -13,9 +13,6 @@ use crate::{ArcId, Node, Profile};
 pub(crate) type LabelId = u32;
 pub(crate) const NO_LABEL: LabelId = 0;
 
-/// A workspace keeps the memory for this many labels from one query to the next.
-const LABELS_KEPT: usize = 1 << 20;
-
 /// A path from the search's start.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Label {
@@ -64,7 +61,10 @@ impl Workspace for Labels {
         for label in self.all.drain(1..) {
             self.sets[label.node.index()].first = NO_LABEL;
         }
-        self.all.shrink_to(LABELS_KEPT);
+    }
+
+    fn used(&self) -> usize {
+        self.all.len()
     }
 }
 

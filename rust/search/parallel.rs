@@ -48,6 +48,10 @@ impl Workspace for Board {
             *self.notices[node.index()].id.get_mut() = NO_LABEL;
         }
     }
+
+    fn used(&self) -> usize {
+        self.posted.len()
+    }
 }
 
 /// One direction, as both threads see it.

@@ -27,6 +27,10 @@ class Range(Showable):
         arrival_kwh: The most charge with which each of `nodes` is reached.
     """
 
+    charge_kwh: float
+    round_trip: bool
+    arrival_kwh: Floats
+
     def __init__(
         self, router: "Router", origin: Located, charge_kwh: float, round_trip: bool
     ) -> None:
