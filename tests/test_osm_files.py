@@ -11,7 +11,7 @@ import osmium
 import pytest
 
 import eoprofile as eo
-from eoprofile.io.osm import scan
+from eoprofile.io.osm import positions, scan
 from osm_files import at, drive, node, nodes, read, restriction, route, speeds, way, xml
 
 
@@ -87,6 +87,43 @@ def test_positions_inside_ways(tmp_path):
     points = '<nd ref="1" lat="0" lon="10"/><nd ref="2" lat="0" lon="10.001"/>'
     network = read(tmp_path, f'<way id="1">{points}<tag k="highway" v="primary"/></way>')
     assert route(network, 1, 2).distance_m == pytest.approx(111.2, abs=0.1)
+
+
+def test_positions_inside_the_ways_of_a_pbf_file(tmp_path):
+    points = '<nd ref="1" lat="0" lon="10"/><nd ref="2" lat="0" lon="10.001"/>'
+    content = xml(f'<way id="1">{points}<tag k="highway" v="primary"/></way>').encode()
+    network = from_bytes(tmp_path, as_pbf(tmp_path, content, "pbf,locations_on_ways=true"))
+    assert route(network, 1, 2).distance_m == pytest.approx(111.2, abs=0.1)
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_the_size_of_a_batch_does_not_matter(tmp_path, monkeypatch, size):
+    expected = from_bytes(tmp_path, TOWN)
+    monkeypatch.setattr(scan, "_WAYS_PER_BATCH", size)
+    monkeypatch.setattr(positions, "_IDS_PER_WAY", size)
+    assert_same(from_bytes(tmp_path, TOWN), expected)
+
+
+def test_separators_inside_tags_are_text(tmp_path):
+    tags = {"highway": "primary", "maxspeed": "30 mph", "note": "a,oneway=yes N%20%\n道"}
+    network = read(tmp_path, *NODES, way(1, [1, 2], tags))
+    assert speeds(network) == speeds(
+        read(tmp_path, *NODES, way(1, [1, 2], "highway=primary,maxspeed=30mph"))
+    )
+    assert len(speeds(network)) == 2
+
+
+def test_no_room_for_the_scratch_file_is_not_blamed_on_the_extract(tmp_path):
+    pytest.importorskip("resource")
+    (tmp_path / "town.osm").write_bytes(TOWN)
+    code = (
+        "import resource, eoprofile; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); "
+        "eoprofile.read_osm('town.osm', elevation='flat')"
+    )
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", code], cwd=tmp_path, capture_output=True, check=False
+    )
+    assert b"InputError: cannot read town.osm without room in" in done.stderr
 
 
 def test_repeated_objects_count_once(tmp_path):

@@ -60,7 +60,9 @@ def tagged_access(tags: Tags, keys: tuple[str, ...], direction: str = "") -> Acc
     """What the first of `keys` with a known value grants; of a list, its most generous item."""
     for key in keys:
         for name in (f"{key}:{direction}", key) if direction else (key,):
-            if known := [_ACCESS[item] for item in listed(tags.get(name, "")) if item in _ACCESS]:
+            if name not in tags:
+                continue
+            if known := [_ACCESS[item] for item in listed(tags[name]) if item in _ACCESS]:
                 return max(known)
     return None
 

@@ -76,6 +76,9 @@ def damaged(path: Path, detail: object) -> InputError:
     """The error for a file that cannot be parsed to its end."""
     if "unknown encoding" in str(detail):
         return InputError(f"{path} declares an encoding that cannot be read; save it as UTF-8")
+    if "Write failed" in str(detail):
+        folder = tempfile.gettempdir()
+        return InputError(f"cannot read {path} without room in {folder} ({detail}); set TMPDIR")
     return InputError(f"{path} is cut off or damaged ({detail}); copy or download it again")
 
 

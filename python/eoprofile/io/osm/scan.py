@@ -1,8 +1,10 @@
 """Reads a file through osmium, whose filters keep most of it away from Python."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from contextlib import closing
+from itertools import count, islice, takewhile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -12,12 +14,14 @@ from osmium.filter import IdFilter, KeyFilter, TagFilter
 from eoprofile.errors import InputError
 from eoprofile.io.osm import files, relations, ways
 from eoprofile.io.osm.access import CAR_CLASSES, Access, barrier_access
+from eoprofile.io.osm.batch import Batch, tags_of
 from eoprofile.io.osm.chargers import Station
 from eoprofile.io.osm.extract import Extract
 from eoprofile.io.osm.positions import Positions
 from eoprofile.io.osm.speeds import CLASS_KMH
 
 MAX_ROAD_POINTS = 20_000_000
+_WAYS_PER_BATCH = 1 << 15
 _STATION = ("amenity", "charging_station")
 # An IdFilter's memory grows with the largest id.
 _LARGEST_FILTERED_ID = 1 << 36
@@ -26,8 +30,12 @@ _LARGEST_FILTERED_ID = 1 << 36
 def scan(path: Path, form: str) -> tuple[Extract, Positions]:
     """Reads the file, whose format is `form`."""
     try:
-        with files.readable(path, form) as source:
-            scanner = _Scanner(path, *source)
+        with (
+            files.readable(path, form) as source,
+            TemporaryDirectory() as folder,
+            closing(Batch(Path(folder, "ways.opl"))) as batch,
+        ):
+            scanner = _Scanner(path, *source, batch)
             scanner.run()
     except InputError:
         raise
@@ -37,10 +45,11 @@ def scan(path: Path, form: str) -> tuple[Extract, Positions]:
 
 
 class _Scanner:
-    def __init__(self, path: Path, source: Path, form: str) -> None:
-        self._path, self._source, self._form = path, source, form
+    def __init__(self, path: Path, source: Path, form: str, batch: Batch) -> None:
+        self._path, self._source, self._form, self._batch = path, source, form, batch
+        self._ways_may_hold_positions = True
         self.extract, self.positions = Extract(), Positions()
-        self._verdicts: dict[tuple[tuple[str, str], ...], int] = {}
+        self._verdicts: dict[tuple[str, ...], int] = {}
         self._versions: dict[str, dict[int, int]] = {"n": {}, "w": {}, "r": {}}
         # By way id: the stations that the way helps to outline.
         self._outlines: dict[int, list[Station]] = {}
@@ -49,6 +58,9 @@ class _Scanner:
         header = self._open(osmium.osm.NOTHING).header
         if header.has_multiple_object_versions or ".osh" in self._path.suffixes:
             raise files.history(self._path, "it may hold many versions of an object")
+        if self._form == "pbf":
+            features = takewhile(bool, (header.get(f"pbf_optional_feature_{n}") for n in count()))
+            self._ways_may_hold_positions = "LocationsOnWays" in features
         edited = self._form != "pbf" and header.get("generator").startswith("JOSM")
         deleted = files.deleted_in_editor(self._path) if edited else set()
         take: dict[str, Callable[[Any], None]] = {
@@ -66,6 +78,7 @@ class _Scanner:
                 take[kind](item)
             else:
                 self.extract.report["objects_dropped_as_duplicates"] += 1
+        self._take_batch()
         self._read_outlines()
         self._read_negative_nodes()
         self.positions.finish()
@@ -106,25 +119,29 @@ class _Scanner:
             self.extract.stations["n", node.id] = Station(_tags(node), [node.id])
 
     def _way(self, way: osmium.osm.Way) -> None:
-        extract, tags = self.extract, _tags(way)
-        if tags.get("amenity") == "charging_station":
-            extract.stations["w", way.id] = Station(tags, self._nodes_of(way))
-        telling = tuple(tag for tag in tags.items() if tag[0] in ways.KEYS)
-        number = self._verdicts.setdefault(telling, len(self._verdicts))
-        if number == len(extract.verdicts):
-            extract.verdicts.append(ways.judge(dict(telling)))
-        verdict = extract.verdicts[number]
-        for note in verdict.notes:
-            extract.report[note] += 1
-        if not any(verdict.access):
-            return
-        nodes = self._nodes_of(way)
-        name = tags.get("name") or tags.get("ref", "")
-        extract.way_id.append(way.id)
-        extract.node_count.append(len(nodes))
-        extract.verdict.append(number)
-        extract.name.append(extract.names.setdefault(name, len(extract.names)))
-        extract.nodes.extend(nodes)
+        if way.tags.get("amenity") == "charging_station":
+            self.extract.stations["w", way.id] = Station(_tags(way), self._nodes_of(way))
+        elif self._ways_may_hold_positions:
+            self._take_positions(way.nodes)
+        self._batch.add(way)
+        if len(self._batch) == _WAYS_PER_BATCH:
+            self._take_batch()
+
+    def _take_batch(self) -> None:
+        extract = self.extract
+        for way_id, name, telling, nodes in self._batch.drain():
+            number = self._verdicts.setdefault(telling, len(self._verdicts))
+            if number == len(extract.verdicts):
+                extract.verdicts.append(ways.judge(tags_of(telling)))
+            verdict = extract.verdicts[number]
+            for note in verdict.notes:
+                extract.report[note] += 1
+            if any(verdict.access):
+                extract.way_id.append(way_id)
+                extract.node_count.append(len(nodes))
+                extract.verdict.append(number)
+                extract.name.append(extract.names.setdefault(name, len(extract.names)))
+                extract.nodes.extend(nodes)
         if len(extract.nodes) > MAX_ROAD_POINTS:
             raise InputError(
                 f"{self._path} is too large: its roads have more than {MAX_ROAD_POINTS:,} points; "
@@ -132,14 +149,16 @@ class _Scanner:
             )
 
     def _nodes_of(self, way: osmium.osm.Way) -> list[int]:
-        nodes = way.nodes
-        points = [nodes[at] for at in range(len(nodes))]
-        # Overpass's `out geom` and `osmium add-locations-to-ways` put the positions here.
-        if points and (points[0].location.valid() or points[-1].location.valid()):
+        self._take_positions(way.nodes)
+        return [point.ref for point in way.nodes]
+
+    def _take_positions(self, points: osmium.osm.WayNodeList) -> None:
+        """Overpass's `out geom` and `osmium add-locations-to-ways` put positions inside ways."""
+        size = len(points)
+        if size and (points[0].location.valid() or points[size - 1].location.valid()):
             for point in points:
                 if point.location.valid():
                     self.positions.add(point.ref, point.location)
-        return [point.ref for point in points]
 
     def _relation(self, relation: osmium.osm.Relation) -> None:
         tags = _tags(relation)
