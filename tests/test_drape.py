@@ -89,6 +89,25 @@ def test_one_long_segment_keeps_its_summit(ground):
     assert forward(lines).length_m == pytest.approx([4000 / 44] * 44, rel=1e-3)
 
 
+@pytest.mark.parametrize("end_m", [950, 1100, 1500, 3000])
+@pytest.mark.parametrize("count", [2, 31])
+def test_a_steep_ridge_on_clean_terrain_survives(ground, end_m, count):
+    lines = laid(make(np.linspace(-end_m, end_m, count).tolist()), ground(ridge(100, 300, 950)))
+    assert 285 < heights(lines).max() <= 300
+    assert lines.elevation_m[[0, -1]] == pytest.approx(100, abs=4)
+
+
+def test_a_steep_ridge_on_noisy_terrain_is_doubted(ground):
+    noise = np.random.default_rng(0).normal(0, 3, (1201, 1201))
+    terrain = ground(lambda x, y: ridge(100, 300, 950)(x, y) + noise)
+    assert grades(forward(laid(make([-1500, 1500]), terrain))).max() < 0.15
+
+
+def test_a_lone_spike_on_a_clean_plain_is_no_hill(ground):
+    lines = laid(make([-1500, 1500]), ground(ridge(100, 130, 10)))
+    assert heights(lines) == pytest.approx(100, abs=3)
+
+
 @pytest.mark.parametrize("places", [[-1500, 1500], np.linspace(-1500, 1500, 101).tolist()])
 def test_noise_costs_next_to_no_energy(ground, places):
     terrain = ground(lambda x, _y: 100 + 3 * (np.arange(len(x)) % 2), side=3601)

@@ -12,6 +12,7 @@ from scipy.linalg import solveh_banded
 from scipy.sparse import coo_array, csr_array, eye_array
 
 from eoprofile._types import Floats, Ints, Mask
+from eoprofile.elevation import hills
 
 # The lengths below are in raster cells, since a raster's errors grow with its cells.
 # The spline halves a wave 2π times as long as this, and all but removes shorter ones.
@@ -19,6 +20,8 @@ _SMOOTHING_CELLS = 1.5
 # A sample this far above or below the spline counts half.
 _OUTLIER_CELLS = 0.05
 _REWEIGHTINGS = 3
+# On a hill in clean terrain, the road follows a spline of this scale instead.
+_SUPPLE_CELLS = 0.35
 # A disagreement at a junction is spread over about this distance.
 _SPREAD_CELLS = 3.0
 # Shorter steps would make the spline's equations ill-conditioned.
@@ -59,16 +62,34 @@ def smooth(walk: Walk, elevation_m: Floats, fixed: Mask) -> Floats:
     weight = _around(np.where(joined, stands_m / 2, 0))
     weight[fixed[walk.point]] *= 1e4
     height_m = elevation_m[walk.point]
-    spline_m, trust = _spline(walk, step_m, height_m, weight, fixed[walk.point])
+    held = fixed[walk.point]
+    spline_m, trust = _spline(walk, step_m, height_m, weight, held, _SMOOTHING_CELLS, _REWEIGHTINGS)
     grade = np.diff(spline_m) / step_m
     stray_m = _largest_nearby(walk.point, joined, np.abs(spline_m - height_m))
     doubt = np.interp(stray_m, _DOUBT_M, (0, 1))
-    grade += doubt * (np.clip(grade, -_STEEP, _STEEP) - grade)
+    # The grade to take where the samples stray: a gentler one, unless the hill is real.
+    likely = np.clip(grade, -_STEEP, _STEEP)
+    coarse = joined & walk.on_ground & (walk.cell_m >= hills.FINEST_CELL_M)
+    if coarse.any():
+        supple_m, _ = _spline(walk, step_m, height_m, weight, held, _SUPPLE_CELLS, 0)
+        cells = np.where(coarse, walk.step_m, 0) / walk.cell_m
+        real = hills.belief(joined, cells, grade, np.abs(supple_m - height_m))
+        likely += real * (np.diff(supple_m) / step_m - likely)
+        follow = _around(doubt * real) / np.maximum(_around(joined.astype(np.float64)), 1)
+        spline_m += follow * (supple_m - spline_m)
+        trust += follow * (1 - trust)
+    grade += doubt * (likely - grade)
     return _reconciled(walk, spline_m, grade, weight * trust, elevation_m, fixed)
 
 
 def _spline(
-    walk: Walk, step_m: Floats, height_m: Floats, weight: Floats, fixed: Mask
+    walk: Walk,
+    step_m: Floats,
+    height_m: Floats,
+    weight: Floats,
+    fixed: Mask,
+    cells: float,
+    reweightings: int,
 ) -> tuple[Floats, Floats]:
     """Minimises Σ weight × error² + ∫ scale⁴ × curvature², then again with less trust in outliers.
 
@@ -78,7 +99,7 @@ def _spline(
     # The change of grade at a visit is before × h[i - 1] + middle × h[i] + after × h[i + 1].
     before, after = 1 / step_m[:-1], 1 / step_m[1:]
     middle = -(before + after)
-    scale_m = _SMOOTHING_CELLS * np.minimum(walk.cell_m[:-1], walk.cell_m[1:])
+    scale_m = cells * np.minimum(walk.cell_m[:-1], walk.cell_m[1:])
     stiffness = 2 * scale_m**4 / (step_m[:-1] + step_m[1:])
     bend = stiffness * np.diff(np.diff(height_m) / step_m)
     bands, force = np.zeros((3, len(height_m))), np.zeros(len(height_m))
@@ -91,7 +112,7 @@ def _spline(
     bending = bands[0].copy()
     outlier_m = _OUTLIER_CELLS * np.append(walk.cell_m, walk.cell_m[-1])
     trust = np.ones(len(height_m))
-    for _ in range(1 + _REWEIGHTINGS):
+    for _ in range(1 + reweightings):
         bands[0] = bending + weight * trust
         shift_m = solveh_banded(bands, force, lower=True, check_finite=False)
         trust = np.where(fixed, 1, 1 / np.sqrt(1 + 3 * (shift_m / outlier_m) ** 2))
