@@ -25,13 +25,20 @@ def heights_at(
     unknown = np.isnan(elevation_m)
     require_heights(terrain, lon, lat, unknown, missing)
     if missing == "fill" and unknown.any():
-        from scipy.spatial import KDTree
-
-        known = KDTree(_on_unit_sphere(lon[~unknown], lat[~unknown]), balanced_tree=False)
-        _, nearest = known.query(_on_unit_sphere(lon[unknown], lat[unknown]))
-        elevation_m[unknown] = elevation_m[~unknown][nearest]
+        elevation_m = filled(lon, lat, elevation_m)
         repairs["heights_filled_from_nearest_point"] = int(np.count_nonzero(unknown))
     return elevation_m, repairs
+
+
+def filled(lon: Floats, lat: Floats, elevation_m: Floats) -> Floats:
+    """The heights, with each NaN replaced by that of the nearest point that has one."""
+    from scipy.spatial import KDTree
+
+    unknown, result = np.isnan(elevation_m), elevation_m.copy()
+    known = KDTree(_on_unit_sphere(lon[~unknown], lat[~unknown]), balanced_tree=False)
+    _, nearest = known.query(_on_unit_sphere(lon[unknown], lat[unknown]))
+    result[unknown] = elevation_m[~unknown][nearest]
+    return result
 
 
 def require_heights(

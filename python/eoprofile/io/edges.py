@@ -12,7 +12,7 @@ from eoprofile._lines import Lines
 from eoprofile._roads import Roads, pack_texts
 from eoprofile._types import Floats, Ints, Mask
 from eoprofile.elevation.drape import drape
-from eoprofile.elevation.heights import MISSING_CHOICES
+from eoprofile.elevation.heights import MISSING_CHOICES, filled
 from eoprofile.elevation.terrain import ElevationSource, Terrain
 from eoprofile.errors import InputError
 from eoprofile.network import Network
@@ -93,7 +93,8 @@ class Assembler:
             )
         if self._missing == "fill":
             self.report["heights_filled_from_nearest_point"] += count
-            return _filled(lines, unknown), np.arange(len(keep))
+            heights = filled(lines.lon, lines.lat, lines.elevation_m)
+            return replace(lines, elevation_m=heights), np.arange(len(keep))
         lines = lines.select(keep)
         self.report["nodes_dropped_without_elevation"] += len(unknown) - len(lines.lon)
         self.report["roads_dropped_without_elevation"] += int(np.count_nonzero(~keep))
@@ -103,16 +104,6 @@ class Assembler:
 def as_whole_number(text: str) -> int | None:
     """The 64-bit number that is written just so: 7 for "7", but None for "007"."""
     return int(text) if _WHOLE.fullmatch(text) and abs(int(text)) < 1 << 63 else None
-
-
-def _filled(lines: Lines, unknown: Mask) -> Lines:
-    from scipy.spatial import KDTree
-
-    lon, lat = np.radians(lines.lon), np.radians(lines.lat)
-    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    heights = lines.elevation_m.copy()
-    heights[unknown] = heights[~unknown][KDTree(points[~unknown]).query(points[unknown])[1]]
-    return replace(lines, elevation_m=heights)
 
 
 def _roads(lines: Lines, arcs: Arcs, kept: Ints) -> Roads:

@@ -19,11 +19,11 @@ from eoprofile.errors import InputError
 from eoprofile.io import graph_values as values
 from eoprofile.io.edges import LONGEST_ARC_M, LONGEST_ID, Arcs, Assembler
 from eoprofile.io.graph_values import Attributes
+from eoprofile.io.osm.reader import CREDIT
 from eoprofile.network import Network
 
 _Point: TypeAlias = tuple[float, float]
 
-_CREDIT = "© OpenStreetMap contributors, ODbL"
 # OpenStreetMap's own precision, about a centimetre. Points that agree so far are the same.
 _DECIMALS = 7
 
@@ -69,7 +69,7 @@ def from_networkx(graph: Any, elevation: ElevationSource | None, missing: str) -
         lines,
         arcs,
         name=str(graph.graph.get("name") or ""),
-        credit=_CREDIT if from_osm else "",
+        credit=CREDIT if from_osm else "",
         where=lambda node: f"the graph's node {nodes[node]!r}",
     )
 

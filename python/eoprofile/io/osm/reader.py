@@ -24,7 +24,7 @@ from eoprofile.io.osm.turns import Turns
 from eoprofile.io.paths import as_path
 from eoprofile.network import Network
 
-_CREDIT = "© OpenStreetMap contributors, ODbL"
+CREDIT = "© OpenStreetMap contributors, ODbL"
 
 
 def read_osm(
@@ -57,7 +57,7 @@ def read_osm(
     with progress_bar("Applying turn restrictions", None, show=progress):
         roads = _with_rules(extract, *arcs_of(extract, lines, way[keep], crossing_m))
     report = dict(sorted(extract.report.items()))
-    credit = "; ".join(filter(None, [_CREDIT, terrain.credit]))
+    credit = "; ".join(filter(None, [CREDIT, terrain.credit]))
     return Network(roads, name=path.name, credit=credit, report=report, chargers=chargers)
 
 
