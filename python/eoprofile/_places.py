@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from eoprofile import _checks, _core
+from eoprofile import _checks, _core, _wording
 from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Place
 from eoprofile.errors import InputError
@@ -113,8 +113,8 @@ class Locator:
         if location is None:
             problem, mend = f"{where} is not on Earth", "give degrees, as (lat, lon)"
         else:
-            problem = f"{where} is {_distance(location.distance_m())} from the nearest road"
-            mend = f"the limit, max_snap_m (--max-snap), is {_distance(self.max_snap_m)}"
+            problem = f"{where} is {_wording.distance(location.distance_m())} from the nearest road"
+            mend = f"the limit, max_snap_m (--max-snap), is {_wording.distance(self.max_snap_m)}"
         swapped = self._nearest(lon, lat)
         if swapped is not None and swapped.distance_m() <= self.max_snap_m:
             mend = f"latitude and longitude seem swapped: try {lon:.10g},{lat:.10g}"
@@ -158,7 +158,3 @@ def _as_array(places: Any) -> NDArray[Any]:
             if (array := np.array(places)).dtype.kind in "iuf":
                 return array
     return np.empty(0, object)
-
-
-def _distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"

@@ -6,8 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from eoprofile import _core
-from eoprofile._places import _distance
+from eoprofile import _core, _wording
 from eoprofile.router import Router
 
 # Nodes by their position in the network, or rows of latitude and longitude.
@@ -28,12 +27,12 @@ def locate(
         return locations, {}
     swapped = ~locator.snap_all(lon[far], lat[far], threads)[1]
     mends = (
-        f"--max-snap is {_distance(locator.max_snap_m)}",
+        f"--max-snap is {_wording.distance(locator.max_snap_m)}",
         "latitude and longitude seem swapped",
     )
     distances_m = locations.distances_m()[far].tolist()
     return locations, {
-        row: f"{_distance(metres)} from the nearest road; {mends[swap]}"
+        row: f"{_wording.distance(metres)} from the nearest road; {mends[swap]}"
         for row, metres, swap in zip(far.tolist(), distances_m, swapped.tolist(), strict=True)
     }
 

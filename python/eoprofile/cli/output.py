@@ -11,11 +11,12 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 
 from eoprofile._types import Place
+from eoprofile._wording import escaped
 from eoprofile.errors import NoRouteError
 from eoprofile.router import Router
 from eoprofile.views import documents
 from eoprofile.views.documents import Document
-from eoprofile.views.layout import WIDTH, printable
+from eoprofile.views.layout import WIDTH
 
 
 def show(document: Document, blocks: Iterable[RenderableType], *, as_json: bool) -> None:
@@ -50,7 +51,7 @@ def tell(message: str) -> None:
     """Prints an error or a warning. The exit status still tells if no one is listening."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(printable(message), file=sys.stderr, flush=True)
+            print(escaped(message), file=sys.stderr, flush=True)
 
 
 def _print_block(console: Console, block: RenderableType) -> None:

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from eoprofile._core import __version__
 from eoprofile._types import PathLike
+from eoprofile._wording import printable
 from eoprofile.io.atomic import replacing
 from eoprofile.results import features
 from eoprofile.results.features import Halt, Line, Trip
@@ -19,7 +20,7 @@ def write(trip: Trip, path: PathLike) -> None:
     if credit:
         metadata = SubElement(root, "metadata")
         _add_texts(metadata, desc=credit)
-        SubElement(metadata, "copyright", author=features.printable(credit))
+        SubElement(metadata, "copyright", author=printable(credit))
     for halt in features.halts(trip):
         _add_waypoint(root, halt)
     for line in features.lines(trip):
@@ -63,4 +64,4 @@ def _add_point(parent: Element, tag: str, lon: float, lat: float, elevation_m: f
 def _add_texts(parent: Element, **texts: str) -> None:
     for tag, text in texts.items():
         if text:
-            SubElement(parent, tag).text = features.printable(text)
+            SubElement(parent, tag).text = printable(text)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from eoprofile import _checks
 from eoprofile._types import PathLike
+from eoprofile._wording import printable
 from eoprofile.errors import InputError
 from eoprofile.io.atomic import check_writable, replacing
 from eoprofile.io.paths import as_path
-from eoprofile.results.features import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,12 +1,12 @@
 """Any result as named lines and points, so that pictures and files call them the same."""
 
 import math
-import re
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
+from eoprofile import _wording
 from eoprofile._atlas import Atlas
 from eoprofile._places import Located
 from eoprofile.errors import InputError
@@ -19,9 +19,6 @@ from eoprofile.results.tradeoff import Tradeoff
 Trip: TypeAlias = Profile | Route | Tradeoff | Plan
 Result: TypeAlias = Trip | Range
 Facts: TypeAlias = dict[str, float | int | str | None]
-
-# XML forbids these, and fonts lack them.
-_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,7 @@ class Halt:
         if not self.stop:
             return f"{self.arrival_kwh:.1f} kWh left"
         charges = f"{self.arrival_kwh:.1f} to {self.stop.departure_kwh:.1f} kWh"
-        return f"{charges}, {duration(self.stop.duration_s)}"
+        return f"{charges}, {_duration(self.stop.duration_s)}"
 
 
 def atlas_of(result: Result) -> Atlas:
@@ -128,9 +125,8 @@ def lines(trip: Trip) -> list[Line]:
 
 
 def letters(profile: Profile) -> dict[int, str]:
-    """A letter for each label, in the order of charge, as the command line prints them."""
-    labels = dict.fromkeys(piece.label for piece in profile.pieces)
-    return {label: f"{chr(ord('A') + at % 26)}{at // 26 or ''}" for at, label in enumerate(labels)}
+    """A letter for each label, in the order of charge."""
+    return _wording.letters(piece.label for piece in profile.pieces)
 
 
 def halts(trip: Trip) -> list[Halt]:
@@ -161,20 +157,14 @@ def climb_m(route: Route) -> tuple[float, float]:
 def extent(trip: Route | Plan) -> list[str]:
     """The length and the time in words, as far as they are known."""
     length = [f"{trip.distance_m / 1000:,.1f} km"] if math.isfinite(trip.distance_m) else []
-    return length + ([duration(trip.duration_s)] if math.isfinite(trip.duration_s) else [])
+    return length + ([_duration(trip.duration_s)] if math.isfinite(trip.duration_s) else [])
 
 
-def duration(seconds: float) -> str:
+def _duration(seconds: float) -> str:
     """Such as "74 min" or "2 h 05 min". Minutes alone are easier to compare."""
-    minutes = round(seconds / 60)
-    return f"{minutes} min" if minutes < 120 else f"{minutes // 60} h {minutes % 60:02} min"
+    return _wording.duration(seconds, from_hours=2)
 
 
 def sufficient(charge_kwh: float) -> str:
     """A charge that must suffice, so it is never shown smaller than it is."""
     return f"{rounded_up(charge_kwh):.7g}"
-
-
-def printable(text: str) -> str:
-    """The text with a space for each control character, or other code that is no character."""
-    return _UNPRINTABLE.sub(" ", text)

@@ -151,6 +151,7 @@ class Profile(Drivable):
         return f"<Profile: needs {rounded_up(self.min_charge_kwh):.3f} kWh, {routes}>"
 
 
-def rounded_up(charge_kwh: float) -> float:
-    """A charge in whole Wh. One that must suffice is never shown smaller than it is."""
-    return math.ceil(round(charge_kwh * 1000, 3)) / 1000
+def rounded_up(charge: float, digits: int = 3) -> float:
+    """A charge that must suffice is never shown smaller than it is. By default, kWh to whole Wh."""
+    scale = 10.0**digits
+    return math.ceil(round(charge * scale, 6)) / scale

@@ -1,28 +1,20 @@
 """The pieces that terminal output is made of. All text goes in as `Text`, never as markup."""
 
-import math
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from eoprofile._wording import escaped
 from eoprofile.views.documents import Document
 
 WIDTH = 80
 
 
-def printable(text: str) -> str:
-    """The text with its control characters spelt out, as a terminal would obey them."""
-    return "".join(
-        ascii(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text
-    )
-
-
 def paragraph(*lines: str, style: str = "") -> Text:
     """Running text, which wraps."""
-    return Text("\n".join(map(printable, lines)), style=style)
+    return Text("\n".join(map(escaped, lines)), style=style)
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> Table:
@@ -101,14 +93,3 @@ def search(stats: Document) -> tuple[str, str]:
 def count(number: int, noun: str) -> str:
     """Such as "1 node" or "1,200 nodes"."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def rounded_up(value: float, digits: int) -> str:
-    """A charge that must suffice, so it is never shown smaller than it is."""
-    return f"{math.ceil(round(value * 10**digits, 6)) / 10**digits:.{digits}f}"
-
-
-def duration(seconds: float) -> str:
-    """Such as "1 h 05 min"."""
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

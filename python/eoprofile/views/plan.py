@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.table import Table
 
+from eoprofile._wording import duration
 from eoprofile.results.plan import Plan, Stop
 from eoprofile.views import documents, layout
 from eoprofile.views.documents import Document
@@ -52,14 +53,14 @@ def blocks(document: Document) -> Iterator[RenderableType]:
     notes += [f"{chargers[key]:,} {words}" for key, words in left_out.items() if chargers[key]]
     stops = layout.count(len(plan["stops"]), "stop")
     if plan["stops"]:
-        stops = f"{layout.duration(plan['stopped_s'])} of it at {stops}"
+        stops = f"{duration(plan['stopped_s'])} of it at {stops}"
     yield layout.facts(
         [
             *layout.setting(document),
             *layout.trip(document),
             ("Chargers", ", ".join(notes)),
             *(("", f"{key.replace('_', ' ')}: {n:,}") for key, n in chargers["report"].items()),
-            ("Time", f"{layout.duration(plan['duration_s'])}, {stops}"),
+            ("Time", f"{duration(plan['duration_s'])}, {stops}"),
             ("Route", f"{plan['distance_m'] / 1000:,.1f} km, {plan['energy_kwh']:z.3f} kWh"),
             ("Arrival", layout.charge(plan["arrival_kwh"], document)),
         ]

@@ -7,7 +7,8 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from eoprofile.results.profile import Profile
+from eoprofile._wording import letters
+from eoprofile.results.profile import Profile, rounded_up
 from eoprofile.vehicles import Vehicle
 from eoprofile.views import documents, layout, roads
 from eoprofile.views.documents import Document
@@ -54,12 +55,12 @@ def document(profile: Profile, vehicle: Vehicle) -> Document:
 def blocks(document: Document, names: Mapping[int, str] | None = None) -> Iterator[RenderableType]:
     """A feasible trip's profile. `names` says what to call the route of each label."""
     least, capacity = document["min_charge_kwh"], document["vehicle"]["capacity_kwh"]
-    share = layout.rounded_up(100 * least / capacity, 1)
+    share = rounded_up(100 * least / capacity, 1)
     yield layout.facts(
         [
             *layout.setting(document),
             *layout.trip(document),
-            ("Needs", f"at least {layout.rounded_up(least, 3)} kWh ({share}%) at the start"),
+            ("Needs", f"at least {rounded_up(least):.3f} kWh ({share:.1f}%) at the start"),
             layout.search(document["stats"]),
         ]
     )
@@ -73,13 +74,9 @@ def blocks(document: Document, names: Mapping[int, str] | None = None) -> Iterat
 
 def _marks(pieces: list[Document]) -> dict[int, Text]:
     """A coloured letter for each label, in the order of charge."""
-    labels = dict.fromkeys(piece["label"] for piece in pieces)
     return {
-        label: Text(
-            f"{chr(ord('A') + rank % 26)}{rank // 26 or ''}",
-            style=f"bold {_COLOURS[rank % len(_COLOURS)]}",
-        )
-        for rank, label in enumerate(labels)
+        label: Text(letter, style=f"bold {_COLOURS[rank % len(_COLOURS)]}")
+        for rank, (label, letter) in enumerate(letters(piece["label"] for piece in pieces).items())
     }
 
 
@@ -99,7 +96,7 @@ def _table(pieces: list[Document], marks: Mapping[int, Text], names: Mapping[int
         layout.add_row(
             table,
             Text.assemble(marks[piece["label"]], " ", names.get(piece["label"], "")),
-            " to ".join(layout.rounded_up(piece[end], 3) for end in ("from_kwh", "to_kwh")),
+            " to ".join(f"{rounded_up(piece[end]):.3f}" for end in ("from_kwh", "to_kwh")),
             " to ".join(energies),
             f"{route['distance_m'] / 1000:,.1f}",
             f"{route['duration_s'] / 60:,.0f}",

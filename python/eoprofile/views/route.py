@@ -6,6 +6,7 @@ import numpy as np
 from rich.console import RenderableType
 from rich.table import Table
 
+from eoprofile._wording import duration
 from eoprofile.results.route import Route, Trace
 from eoprofile.views import documents, layout, roads
 from eoprofile.views.documents import Document
@@ -32,7 +33,7 @@ def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
             *layout.trip(document),
             (
                 "Route",
-                f"{route['distance_m'] / 1000:,.1f} km, {layout.duration(route['duration_s'])}",
+                f"{route['distance_m'] / 1000:,.1f} km, {duration(route['duration_s'])}",
             ),
             ("Hills", f"{route['ascent_m']:,.0f} m up, {route['descent_m']:,.0f} m down"),
             ("Energy", f"{route['energy_kwh']:z.3f} kWh"),
