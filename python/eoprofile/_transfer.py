@@ -31,11 +31,14 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class _SavedNetwork:
+class SavedNetwork:
+    """Stands for a network that another process can load from its file."""
+
     path: Path
     checksum: bytes
 
     def load(self) -> Network:
+        """The network, unless the file has changed."""
         network = Network.load(self.path)
         if network._file != (self.path, self.checksum):
             raise InputError(f"{self.path} has changed since this router was made from it")
@@ -47,7 +50,7 @@ def pack(router: "Router") -> tuple[Any, ...]:
     recipe, network, atlas = router._recipe, router.network, router._atlas
     order = atlas.known_order
     if network and network._file and network._file[1] == container.checksum(network._file[0]):
-        arguments = recipe.arguments | {"network": _SavedNetwork(*network._file)}
+        arguments = recipe.arguments | {"network": SavedNetwork(*network._file)}
         recipe = Recipe(recipe.make, arguments, recipe.token)
     if len(atlas.roads.order):
         order = None
@@ -67,7 +70,7 @@ def _unpack(recipe: Recipe, order: Indices | None, indexed: bool) -> "Router":
 
 def _build(recipe: Recipe) -> "Router":
     arguments = {
-        name: value.load() if isinstance(value, _SavedNetwork) else value
+        name: value.load() if isinstance(value, SavedNetwork) else value
         for name, value in recipe.arguments.items()
     }
     return recipe.make(**arguments)

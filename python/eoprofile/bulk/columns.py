@@ -10,7 +10,7 @@ from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Ints
 from eoprofile.bulk.places import Places
 from eoprofile.io import numerals
-from eoprofile.io.csv_tables import _id_fault, _spellings
+from eoprofile.io.csv_tables import id_fault, spellings
 from eoprofile.io.edges import LONGEST_ID
 from eoprofile.io.header import LATITUDE, LONGITUDE, Column
 from eoprofile.io.table import Rows, Table
@@ -72,7 +72,7 @@ def places(table: Table, rows: Rows, atlas: Atlas, end: str = "") -> Places:
     texts = rows.texts(node)
     nodes = _nodes(texts, atlas)
     for row in np.flatnonzero(nodes < 0).tolist():
-        fault = _id_fault(texts[row]) or f"the network has no node {texts[row][:40]!r}"
+        fault = id_fault(texts[row]) or f"the network has no node {texts[row][:40]!r}"
         rows.fail(row, f"{end}: {fault}" if end else fault)
     return nodes
 
@@ -117,7 +117,7 @@ def _nodes(texts: list[str], atlas: Atlas) -> Ints:
     if atlas.roads.node_ids.dtype.kind == "U":
         nodes = atlas.find_nodes(np.array([text[: LONGEST_ID + 1] for text in texts]))
         for row in np.flatnonzero(nodes < 0).tolist():
-            nodes[row] = max(map(atlas.find_node, _spellings(texts[row])))
+            nodes[row] = max(map(atlas.find_node, spellings(texts[row])))
         return nodes
     # Python reads 1_0 as a number.
     if "_" not in "".join(texts):

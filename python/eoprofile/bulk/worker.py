@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from eoprofile import _core
-from eoprofile._transfer import _SavedNetwork
+from eoprofile._transfer import SavedNetwork
 from eoprofile.bulk.results import Part
 from eoprofile.bulk.solver import Solver
 from eoprofile.bulk.tasks import Task
@@ -114,5 +114,5 @@ def _run(token: str) -> _Run:
 def _from_file(setup: Setup) -> Network | None:
     """None also if another file lies at that path here."""
     with suppress(InputError):
-        return _SavedNetwork(*setup.file).load() if setup.file else None
+        return SavedNetwork(*setup.file).load() if setup.file else None
     return None

@@ -150,7 +150,7 @@ def _read_nodes(table: Table, report: Counter[str]) -> _Nodes:
         elevation_m = rows.numbers("elevation", most=HIGHEST_ELEVATION_M, optional=True)
         chunks.append((rows.lines, lon, lat, elevation_m))
         for row, text in enumerate(_words(table, rows, "id", report)):
-            fault = _id_fault(text)
+            fault = id_fault(text)
             if text in position:
                 first = np.concatenate([chunk[0] for chunk in chunks])[position[text]]
                 fault = f"node {text!r} is repeated from line {first}"
@@ -164,7 +164,8 @@ def _read_nodes(table: Table, report: Counter[str]) -> _Nodes:
     return _Nodes(table.path, position, *map(np.concatenate, zip(*chunks, strict=True)))
 
 
-def _id_fault(text: str) -> str:
+def id_fault(text: str) -> str:
+    """Why the text cannot be a node's id; empty if it can."""
     if not text:
         return "the id is empty"
     if len(text) > LONGEST_ID:
@@ -220,14 +221,14 @@ def _ends(rows: Rows, key: str, nodes: _Nodes) -> Ints:
     found = np.fromiter(map(nodes.position.get, texts, repeat(-1)), np.int64, len(texts))
     for row in np.flatnonzero(found < 0).tolist():
         text = texts[row]
-        found[row] = max(nodes.position.get(other, -1) for other in _spellings(text))
+        found[row] = max(nodes.position.get(other, -1) for other in spellings(text))
         if found[row] < 0:
             unknown = f"{key} is node {text!r}, which {nodes.path} does not have"
-            rows.fail(row, _id_fault(text).replace("the id", f"the id in {key!r}") or unknown)
+            rows.fail(row, id_fault(text).replace("the id", f"the id in {key!r}") or unknown)
     return found
 
 
-def _spellings(text: str) -> list[str]:
+def spellings(text: str) -> list[str]:
     """How else the table of nodes may write an id."""
     # A column of ids that has passed through floats has 7.0 for 7; these are still exact.
     if re.fullmatch(r"-?\d{1,15}[.,]0", text):
