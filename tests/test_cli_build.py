@@ -59,6 +59,16 @@ def test_build_never_overwrites_an_input(run, target):
     assert files() == before
 
 
+@pytest.mark.parametrize("name", ["a.tif", "a.TIFF", "a.geotiff", "a.gtiff"])
+@pytest.mark.parametrize("by_name", [False, True])
+def test_build_never_overwrites_a_geotiff_that_cannot_be_opened(run, name, by_name):
+    target = f"tiles/{name}"
+    Path(target).write_bytes(b"II*\0 cut off")
+    more = ("--elevation", target) if by_name else ()
+    assert run(*BUILD, *more, "-o", target).refused("would overwrite")
+    assert Path(target).read_bytes() == b"II*\0 cut off"
+
+
 @pytest.mark.parametrize("target", ["nowhere/out.eop", "tiles"])
 def test_build_checks_its_output_before_it_reads(run, target):
     Path("roads.gr").unlink()

@@ -18,7 +18,7 @@ from eoprofile.errors import InputError
 
 FILES = "a GeoTIFF (.tif, .tiff)"
 
-_SUFFIXES = (".tif", ".tiff", ".geotiff", ".gtiff")
+SUFFIXES = (".tif", ".tiff", ".geotiff", ".gtiff")
 _DEGREES = "EPSG:4326"
 _WINDOW_CELLS = 512
 # Further than this from any valid sample, a void is no hole but lies outside the survey.
@@ -38,7 +38,7 @@ _UNITS_M = {
 
 def rasters_in(path: Path) -> list[Raster]:
     """The file's raster if it is named as a GeoTIFF, else none. Reads the header alone."""
-    if path.suffix.lower() not in _SUFFIXES:
+    if path.suffix.lower() not in SUFFIXES:
         return []
     with _opened(path) as file:
         if file.count > 2 or "complex" in file.dtypes[0]:

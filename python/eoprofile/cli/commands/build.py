@@ -7,6 +7,7 @@ import typer
 
 from eoprofile._progress import progress_bar
 from eoprofile.cli import files, options, output, sources
+from eoprofile.elevation import geotiff
 from eoprofile.elevation.terrain import Terrain
 from eoprofile.errors import InputError
 from eoprofile.io.paths import as_path
@@ -91,6 +92,6 @@ def _holds_elevation(path: Path) -> bool:
     try:
         Terrain(path)
     except InputError:
-        # Without rasterio, a GeoTIFF can be told only by its name.
-        return path.suffix.lower() in (".tif", ".tiff")
+        # If it is damaged or rasterio is missing, a GeoTIFF can be told only by its name.
+        return path.suffix.lower() in geotiff.SUFFIXES
     return True
