@@ -11,7 +11,7 @@ import shapely
 
 import eoprofile as eo
 from eoprofile import page
-from eoprofile.pictures.colours import ROUTE_COLOURS
+from eoprofile._colours import ROUTE_COLOURS
 
 
 @pytest.fixture(scope="module")

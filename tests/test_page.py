@@ -13,9 +13,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import eoprofile as eo
+from eoprofile._colours import ROUTE_COLOURS
 from eoprofile._roads import pack_texts
 from eoprofile.page import basemap, write
-from eoprofile.pictures.colours import ROUTE_COLOURS
 from osm_files import CAR
 
 HOSTILE = [
@@ -334,6 +334,13 @@ def test_a_tradeoff_lets_the_user_choose(show, router):
         assert figures(page) == figures_of(route)
     page.locator("#front-chart .dot").first.click(force=True)
     assert figures(page) == figures_of(routes[0])
+
+
+def test_the_ends_of_a_long_tradeoff_differ_in_colour(show, router):
+    routes = router.tradeoff(7, 1, charge_kwh=20)
+    routes[:] = [routes[0]] * 7 + [routes[-1]]
+    dots = show(routes).locator("#front-chart .dot").all()
+    assert [dot.get_attribute("fill") for dot in dots] == [*ROUTE_COLOURS, ROUTE_COLOURS[1]]
 
 
 @pytest.mark.parametrize("charge_kwh", [0, 3])

@@ -1,5 +1,6 @@
 """What is drawn, against the results' own numbers."""
 
+import json
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 
 import eoprofile as eo
 from eoprofile import _geo
+from eoprofile._colours import ROUTE_COLOURS
 from eoprofile.cli import experiment
 from eoprofile.pictures import (
     basemap,
@@ -22,7 +24,6 @@ from eoprofile.pictures import (
     save_benchmark_figure,
     save_figure,
 )
-from eoprofile.pictures.colours import ROUTE_COLOURS
 from eoprofile.pictures.figure import compose
 
 
@@ -166,6 +167,17 @@ def test_the_front_has_every_route_and_the_map_the_same_colours(count):
     for line, (at, colour) in zip(lines, dots.items(), strict=True):
         assert line.get_color() == colour
         assert line.get_ydata().tolist() == tradeoff[at].trace.lat.tolist()
+
+
+@pytest.mark.parametrize("count", [7, 8, 15])
+def test_geojson_gives_a_tradeoff_the_pictures_colours(tmp_path, count):
+    tradeoff = fan(count)
+    tradeoff.save_geojson(tmp_path / "front.json")
+    saved = json.loads((tmp_path / "front.json").read_text("utf-8"))["features"]
+    strokes = [each["properties"]["stroke"] for each in saved if "stroke" in each["properties"]]
+    minutes = [route.duration_s / 60 for route in tradeoff]
+    for dot in drawn(tradeoff.plot(new_axes()), "route"):
+        assert dot.get_color() == strokes[minutes.index(dot.get_xdata()[0])]
 
 
 def test_all_routes_show_on_a_road_that_they_share():

@@ -10,7 +10,6 @@ import numpy as np
 from eoprofile import _geo
 from eoprofile._types import Floats, PathLike
 from eoprofile.io.atomic import replacing
-from eoprofile.pictures.colours import route_colour
 from eoprofile.results import features
 from eoprofile.results.features import Facts, Halt, Line, Result
 from eoprofile.results.range import Range
@@ -83,7 +82,7 @@ def _line(line: Line) -> _Feature:
         "ascent_m": round(ascent_m, 3),
         "descent_m": round(descent_m, 3),
         # The name under which web viewers look for a line's colour.
-        "stroke": route_colour(line.colour),
+        "stroke": line.colour,
     }
 
 

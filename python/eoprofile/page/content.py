@@ -9,13 +9,13 @@ import shapely
 
 from eoprofile import _geo
 from eoprofile._atlas import Atlas
+from eoprofile._colours import ROUTE_COLOURS, tradeoff_colours
 from eoprofile.errors import InputError
 from eoprofile.page import courses
 from eoprofile.page.basemap import basemap
 from eoprofile.page.courses import MWH_PER_KWH
 from eoprofile.page.packing import Document, packed
 from eoprofile.page.plane import Plane
-from eoprofile.pictures.colours import ROUTE_COLOURS
 from eoprofile.results.features import Result, position
 from eoprofile.results.plan import Plan
 from eoprofile.results.profile import Profile
@@ -45,7 +45,7 @@ def document(result: Result) -> Document:
                 "a page shows a Profile, Route, Tradeoff, Plan or Range, "
                 f"not a {type(result).__name__}"
             )
-    return {"colours": ROUTE_COLOURS, "setting": [], **content}
+    return {"colours": ROUTE_COLOURS, "paletteSize": len(ROUTE_COLOURS), "setting": [], **content}
 
 
 def _profile(profile: Profile) -> Document:
@@ -85,7 +85,12 @@ def _route(route: Route) -> Document:
 def _tradeoff(tradeoff: Tradeoff) -> Document:
     if not tradeoff:
         raise InputError("this trade-off holds no route to show")
-    return {"kind": "tradeoff", "title": "Time against energy", **_drives(tradeoff)}
+    return {
+        "kind": "tradeoff",
+        "title": "Time against energy",
+        "colours": tradeoff_colours(len(tradeoff)),
+        **_drives(tradeoff),
+    }
 
 
 def _drives(routes: Sequence[Route]) -> Document:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eoprofile._colours import route_colour
 from eoprofile._types import PathLike
 from eoprofile.pictures import canvas
-from eoprofile.pictures.colours import route_colour
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

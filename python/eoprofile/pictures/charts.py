@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eoprofile._colours import route_colour
 from eoprofile._types import Floats
 from eoprofile.pictures import canvas, key
-from eoprofile.pictures.colours import route_colour
 from eoprofile.results import features
 from eoprofile.results.plan import Plan
 from eoprofile.results.profile import Piece, Profile

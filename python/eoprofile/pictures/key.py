@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eoprofile._colours import ROUTE_COLOURS, route_colour, tradeoff_colours
 from eoprofile.pictures import canvas
-from eoprofile.pictures.colours import ROUTE_COLOURS, route_colour
 from eoprofile.results import features
 from eoprofile.results.features import Halt, Result
 from eoprofile.results.plan import Plan
@@ -81,14 +81,14 @@ def _of_tradeoff(tradeoff: Tradeoff) -> dict[int, Entry]:
 
 def _sample(count: int) -> dict[int, str]:
     """Positions with different colours: all if the palette suffices, else the ends and a few."""
+    colours = tradeoff_colours(count)
     if count <= len(ROUTE_COLOURS):
-        return {at: route_colour(at) for at in range(count)}
-    # The last position gives up its own colour if that is the first one's.
-    chosen = {0: route_colour(0), count - 1: route_colour((count - 1) % len(ROUTE_COLOURS) or 1)}
+        return dict(enumerate(colours))
+    chosen = {0: colours[0], count - 1: colours[-1]}
     for wanted in np.linspace(0, count - 1, _SAMPLED_ROUTES)[1:-1]:
-        free = np.array([at for at in range(count) if route_colour(at) not in chosen.values()])
+        free = np.array([at for at in range(count) if colours[at] not in chosen.values()])
         nearest = int(free[np.abs(free - wanted).argmin()])
-        chosen[nearest] = route_colour(nearest)
+        chosen[nearest] = colours[nearest]
     return dict(sorted(chosen.items()))
 
 

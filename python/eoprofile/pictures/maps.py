@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eoprofile._atlas import Atlas
+from eoprofile._colours import route_colour
 from eoprofile._types import Floats
 from eoprofile.pictures import canvas, key
 from eoprofile.pictures.basemap import Frame
-from eoprofile.pictures.colours import route_colour
 from eoprofile.results import features
 from eoprofile.results.features import Result, Trip
 from eoprofile.results.profile import Profile

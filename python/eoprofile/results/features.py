@@ -8,6 +8,7 @@ import numpy as np
 
 from eoprofile import _wording
 from eoprofile._atlas import Atlas
+from eoprofile._colours import ROUTE_COLOURS, route_colour, tradeoff_colours
 from eoprofile._places import Located
 from eoprofile.errors import InputError
 from eoprofile.results.plan import Plan, Stop
@@ -27,14 +28,14 @@ class Line:
 
     Attributes:
         kind: "route", or "leg" in a plan.
-        colour: Its index in the palette.
+        colour: As "#rrggbb".
         facts: What it has beyond the route's own figures.
     """
 
     kind: str
     name: str
     route: Route
-    colour: int = 0
+    colour: str = ROUTE_COLOURS[0]
     facts: Facts = field(default_factory=dict)
 
 
@@ -107,8 +108,9 @@ def lines(trip: Trip) -> list[Line]:
         ]
     if isinstance(trip, Tradeoff):
         names = {len(trip) - 1: "Thriftiest", 0: "Fastest"}
+        colours = tradeoff_colours(len(trip))
         return [
-            Line("route", names.get(at, f"Route {at + 1}"), route, at, {"number": at + 1})
+            Line("route", names.get(at, f"Route {at + 1}"), route, colours[at], {"number": at + 1})
             for at, route in enumerate(trip)
         ]
     letter = letters(trip)
@@ -117,7 +119,7 @@ def lines(trip: Trip) -> list[Line]:
             "route",
             f"Route {letter[piece.label]}",
             piece.route,
-            piece.label,
+            route_colour(piece.label),
             {"label": piece.label, "from_kwh": piece.from_kwh, "to_kwh": piece.to_kwh},
         )
         for piece in trip.pieces

@@ -12,7 +12,7 @@ const BUILDERS = {
 function main() {
   const page = JSON.parse(byId("document").textContent);
   const courses = (page.courses ?? []).map(readCourse);
-  const map = page.map && new RoadMap(page.map, courses, page.colours);
+  const map = page.map && new RoadMap(page.map, courses, page.colours, page.paletteSize);
   document.body.classList.toggle("mapped", Boolean(map));
   byId("map").hidden = !map;
   byId("setting").append(...names(page.setting, " · "));

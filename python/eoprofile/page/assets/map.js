@@ -31,11 +31,13 @@ class RoadMap {
    * @param {Record<string, any>} packed As basemap.py and content.py write it.
    * @param {Course[]} courses
    * @param {string[]} colours
+   * @param {number} paletteSize How many different colours there can be.
    */
-  constructor({ plane, layers, places, outline }, courses, colours) {
+  constructor({ plane, layers, places, outline }, courses, colours, paletteSize) {
     this.plane = plane;
     this.courses = courses;
     this.colours = colours;
+    this.paletteSize = paletteSize;
     /** @type {Record<string, Layer>} */
     this.layers = {};
     for (const [name, layer] of Object.entries(layers)) this.layers[name] = new Layer(layer);
@@ -53,7 +55,7 @@ class RoadMap {
 
   /** Whether the courses are too many to tell apart by colour. */
   get #crowded() {
-    return this.courses.length > this.colours.length;
+    return this.courses.length > this.paletteSize;
   }
 
   /**

@@ -60,7 +60,7 @@ function buildTradeoff(page, courses, map) {
     minutes.forEach((x, at) => {
       chart.dot(x, energies[at], { class: "dot", r: 5, fill: routeColour(page.colours, at) });
     });
-    const named = courses.length > page.colours.length ? [0, courses.length - 1] : courses.keys();
+    const named = courses.length > page.paletteSize ? [0, courses.length - 1] : courses.keys();
     for (const at of [chosen, ...named]) chart.name(minutes[at], energies[at], rows[at].sign);
     chart.dot(minutes[chosen], energies[chosen], { class: "cursor", r: 7 });
   }
