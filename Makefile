@@ -36,7 +36,7 @@ bench:
 
 # An editable install: Python changes show at once, and Rust changes rebuild the core.
 .venv/installed: .venv/pyvenv.cfg pyproject.toml $(CORE)
-	@echo "Building eoprofile; the first time takes a minute or two."
+	@echo "Building eoprofile; the first time takes a few minutes."
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 

@@ -9,6 +9,13 @@ pub enum Error {
     /// Driving round these nodes (input positions, in driving order) would gain energy.
     #[error("the cycle through nodes {0:?} gains energy")]
     GainingCycle(Vec<u32>),
+    /// A search on time and energy reached its limit on labels.
+    #[error(
+        "too many routes trade time against energy on this trip: the search reached max_labels \
+         (--max-labels), which is {0}; raise that, or ask for less: more charge to spare, or a \
+         larger tolerance in a trade-off"
+    )]
+    TooManyLabels(usize),
     /// The caller asked to stop.
     #[error("cancelled")]
     Cancelled,

@@ -189,6 +189,10 @@ impl Roads {
         copy.map_or(node, |copy| self.copy_of[copy])
     }
 
+    pub(crate) fn has_copies(&self) -> bool {
+        !self.copy_of.is_empty()
+    }
+
     pub(crate) fn is_copy(&self, node: Node) -> bool {
         self.junction(node) != node
     }

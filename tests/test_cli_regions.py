@@ -152,7 +152,7 @@ def test_bad_places(run, option, value, words):
 
 def test_a_profile_names_the_roads_of_each_route(run):
     trip = "profile", "csv.eop", "--from", "depot", "--to", "far"
-    via = [piece["via"] for piece in run(*trip, "--json").json["pieces"]]
+    via = [piece["road_names"] for piece in run(*trip, "--json").json["pieces"]]
     assert via == [["[/b] Valley Road", "Mill Lane"], ["High Road", "Mill Lane"]]
     assert "A via [/b] Valley Road, Mill Lane\nB via High Road, Mill Lane\n" in run(*trip).out
 
@@ -177,6 +177,6 @@ def test_andorra(run, data):
     trip = "profile", "andorra.eop", "--from", "42.5425,1.7330", "--to", "42.4640,1.4910"
     found = run(*trip, "--json").json
     assert max(found["origin_snap_m"], found["destination_snap_m"]) < 50
-    assert all("CG-2" in piece["via"] for piece in found["pieces"])
-    assert len({tuple(piece["via"]) for piece in found["pieces"]}) > 1
+    assert all("CG-2" in piece["road_names"] for piece in found["pieces"])
+    assert len({tuple(piece["road_names"]) for piece in found["pieces"]}) > 1
     assert max(map(len, run(*trip).out.splitlines())) <= 80

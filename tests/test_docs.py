@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import socket
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -34,8 +35,10 @@ FILES = {
 @pytest.fixture
 def users_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # The tiles below cover every road, so nothing is fetched; nor could it be, from this source.
-    monkeypatch.setenv("EOPROFILE_ELEVATION_URL", "http://127.0.0.1:0")
+    # The tiles below cover every road. If one were fetched, this port of our own would refuse.
+    closed = socket.socket()
+    closed.bind(("127.0.0.1", 0))
+    monkeypatch.setenv("EOPROFILE_ELEVATION_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
     monkeypatch.setenv("EOPROFILE_CACHE", str(tmp_path / "cache"))
     for name, text in FILES.items():
         Path(name).write_text(text)
@@ -45,6 +48,8 @@ def users_folder(tmp_path, monkeypatch):
         Path(folder, "N42E001.hgt").write_bytes(tile)
     with zipfile.ZipFile("N42E001.hgt.zip", "w") as archive:
         archive.writestr("N42E001.hgt", tile)
+    yield
+    closed.close()
 
 
 def blocks(page, language):
@@ -57,6 +62,8 @@ def test_python_examples_run(page, users_folder, capsys):
     graph = nx.MultiDiGraph([(1, 2)])
     nx.set_node_attributes(graph, {1: {"x": 1.5, "y": 42.5}, 2: {"x": 1.5, "y": 42.6}})
     osmnx = SimpleNamespace(graph_from_place=lambda *_, **__: graph)
+    for text in blocks(page, "toml")[:1]:
+        Path("van.toml").write_text(text, encoding="utf-8")
     exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {"osmnx": osmnx})
     if page.name == "README.md":
         assert capsys.readouterr().out == blocks(page, "text")[0]

@@ -5,6 +5,7 @@ import pickle
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -77,7 +78,7 @@ def test_a_matrix_of_positions_matches_single_searches():
     assert_same_energies(matrix, searched, 8)
     assert np.array_equal(matrix.destination_snap_m.ravel(), searched.destination_snap_m)
     assert np.array_equal(matrix.origin_snap_m.ravel(), searched.origin_snap_m)
-    for cell, alone in zip(matrix, searched, strict=True):
+    for cell, alone in zip(chain(*matrix), searched, strict=True):
         assert np.array_equal(cell.labels, alone.labels)
         for piece in cell.pieces:
             assert piece.route.trace.charge_kwh[-1] == alone.route(piece.from_kwh).arrival_kwh
@@ -93,7 +94,10 @@ def test_a_matrix_is_indexed_by_origin_and_destination():
     with pytest.raises(IndexError):
         matrix[0, 3]
     with pytest.raises(TypeError, match=r"\[origin, destination\]"):
-        matrix[0]
+        matrix[0, :]
+    assert [cell.min_charge_kwh for cell in matrix[1]] == [2, 0, np.inf]
+    with pytest.raises(eo.InputError, match="for each origin"):
+        matrix.energy_kwh([2, 10, 10])
     assert router.matrix([], [1]).shape == (0, 1)
     assert router.matrix([1], []).min_charge_kwh.shape == (1, 0)
     with pytest.raises(eo.InputError, match=r"destinations\[1\] is node 3"):

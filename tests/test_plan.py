@@ -166,12 +166,36 @@ def test_the_error_says_where_the_gap_is(energies, options, gap, needed_kwh):
         ({"chargers": [eo.Charger(0)] * 6001}, "at most 6000"),
         ({"arrival_kwh": 51}, "arrival_kwh is 51"),
         ({"stop_overhead_s": -1}, "stop_overhead_s is -1"),
+        ({"chargers": [eo.Charger(0, power_kw=1e-300)]}, "would take over a year"),
         ({"charging_curve": [(0, 0)]}, "charging_curve"),
     ],
 )
 def test_bad_arguments(options, cause):
     with pytest.raises(eo.InputError, match=cause):
         road(5).plan(0, 1, charge_kwh=10, **options)
+
+
+def test_the_error_names_a_start_below_the_reserve():
+    with pytest.raises(eo.InsufficientChargeError, match="below its reserve of 5") as caught:
+        road(9, reserve_kwh=5).plan(0, 1, charge_kwh=2, chargers=[eo.Charger(0)])
+    assert caught.value.needed_kwh == 5
+
+
+def test_a_charger_on_a_cut_off_road_serves_that_road_and_the_main_road():
+    # 0 == 1 == 2 == 3 is the main road; 4 -> 5 -> 0 only leads on to it.
+    router = eo.Router.from_energies(
+        [0, 1, 2, 1, 2, 3, 4, 5],
+        [1, 2, 3, 0, 1, 2, 5, 0],
+        [6] * 8,
+        duration_s=[60] * 8,
+        lon=[0, 0.01, 0.02, 0.03, 0.02, 0.01],
+        lat=[0] * 4 + [0.0003] * 2,
+        capacity_kwh=10,
+    )
+    place = 0.0003, 0.02
+    for trip in ((place, 5), (2, 3)):
+        (stop,) = router.plan(*trip, charge_kwh=1, chargers=[eo.Charger(place)]).stops
+        assert (stop.arrival_kwh, stop.departure_kwh) == (1, 6)
 
 
 def check_on_the_map(router, plan, origin, destination):

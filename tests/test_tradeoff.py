@@ -31,7 +31,7 @@ def check_trip(instance, router, origin, destination, charge, tolerances=(0.05, 
     sizes = [len(front)]
     for tolerance in tolerances:
         some = driven(router.tradeoff(*trip, **start, tolerance=tolerance))
-        assert (some[0], some[-1][1]) == (front[0], front[-1][1])
+        assert (some[0], some[-1]) == (front[0], front[-1])
         assert (np.diff(some, axis=0) > 0).all()
         lower = tolerance * abs(charge - front[-1][1])
         for time, arrival in front:
@@ -138,7 +138,7 @@ def test_a_front_of_a_billion_routes_is_an_error_unless_there_is_a_tolerance():
     router = eo.Router.from_energies(
         tail, tail + 1, energy + 1, duration_s=seconds + 1000, capacity_kwh=900
     )
-    with pytest.raises(eo.InputError, match=r"max_labels .*, which is 50000.*tolerance"):
+    with pytest.raises(eo.InputError, match=r"max_labels.*, which is 50000.*tolerance"):
         router.tradeoff(0, 29, charge_kwh=900, tolerance=0, max_labels=50_000)
     assert 3 <= len(router.tradeoff(0, 29, charge_kwh=900)) <= 40
 
@@ -172,3 +172,15 @@ def test_real_roads_with_and_without_the_index(real_network):
             assert all(r.trace.charge_kwh[-1] == r.arrival_kwh for r in fronts[1])
             sizes.append(len(fronts[0]))
     assert max(sizes) > 10
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_routes_that_differ_by_milliwatt_hours_in_a_huge_battery(seed):
+    rng, tail = random.Random(seed), np.tile(np.arange(3), 3)
+    for _ in range(25):
+        arcs = [(a, a + 1, 200_000_000 + rng.randint(0, 9)) for a in tail.tolist()]
+        seconds = np.array([rng.randint(20, 460) for _ in arcs], float)
+        instance = Instance(4, arcs, 10**9, 1e-6, {"duration_s": seconds})
+        router = instance.router()
+        for charge in range(600_000_008, 600_000_024, 3):
+            check_trip(instance, router, 0, 3, charge, tolerances=())

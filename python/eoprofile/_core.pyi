@@ -82,7 +82,7 @@ class Router:
         self, origin: int | Location, destination: int | Location, algorithm: str, with_paths: bool
     ) -> Envelope:
         """Searches find their paths in any case; the index only `with_paths`."""
-    def profile_via(self, places: Sequence[int | Location], algorithm: str) -> Envelope: ...
+    def profile_via(self, places: Locations, algorithm: str) -> Envelope: ...
     def range(
         self, origin: int | Location, charge_kwh: float, round_trip: bool, with_roads: bool
     ) -> tuple[Ints, Floats, _Steps]:
@@ -117,7 +117,7 @@ class Stations:
     def plan(
         self,
         query: _Query,
-        power_kw: Floats,
+        power_kw: Sequence[float],
         curve: Sequence[tuple[float, float]],
         overhead_s: float,
         arrival_kwh: float,

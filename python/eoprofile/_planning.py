@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import threading
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,23 @@ def checked_chargers(chargers: Iterable[Charger]) -> tuple[Charger, ...]:
         if not isinstance(charger, Charger):
             _checks.instance(f"chargers[{at}]", charger, Charger, "Charger(place) makes one")
     return chargers
+
+
+class Memory:
+    """The stations of a router's last plan. Threads that need new ones wait for each other."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._last: Stations | None = None
+
+    def stations(
+        self, router: "Router", chargers: tuple[Charger, ...], progress: bool
+    ) -> "Stations":
+        """Stations that serve the chargers."""
+        with self._lock:
+            if self._last is None or not self._last.serve(chargers):
+                self._last = Stations(router, chargers, progress)
+            return self._last
 
 
 class Stations:
@@ -73,7 +91,7 @@ class Stations:
     ) -> Plan:
         """The quickest plan, for chargers that these stations `serve`."""
         used = [chargers[at] for at in self._used]
-        power_kw = np.array([charger.power_kw or unknown_power_kw for charger in used], np.float64)
+        power_kw = [float(charger.power_kw or unknown_power_kw) for charger in used]
         steps = [(fraction * router.capacity_kwh, kw) for fraction, kw in curve]
         answer = self._core.plan(query, power_kw, steps, stop_overhead_s, arrival_kwh)
         if answer[0] is None:
@@ -81,7 +99,7 @@ class Stations:
         drives, halts = answer[0]
         legs = tuple(Route(router._atlas, drive) for drive in drives)
         stops = tuple(
-            Stop(used[at], before.arrival_kwh, after.start_kwh, seconds, float(power_kw[at]))
+            Stop(used[at], before.arrival_kwh, after.start_kwh, seconds, power_kw[at])
             for (at, seconds), before, after in zip(halts, legs, legs[1:], strict=False)
         )
         return Plan(legs, stops, tuple(chargers[at] for at in self._unused))
@@ -98,6 +116,12 @@ class Stations:
         origin, destination, charge_kwh, _ = query
         if not router._engine.has_road([origin, destination]):
             return NoRouteError("no road connects the origin to the destination")
+        if charge_kwh < router.reserve_kwh:
+            return InsufficientChargeError(
+                f"no plan exists: the car starts with {charge_kwh:g} kWh, which is below its "
+                f"reserve of {router.reserve_kwh:g}",
+                needed_kwh,
+            )
         first, last = gap
         start = origin if first is None else self._places[first]
         end = destination if last is None else self._places[last]
@@ -107,8 +131,7 @@ class Stations:
         enough = full <= router.capacity_kwh - wanted_kwh + 1e-9
         takes_kwh = np.maximum(need, net + wanted_kwh)[enough].min(initial=math.inf)
         problem = (
-            f"needs {rounded_up(takes_kwh):g} kWh, "
-            f"and the car starts with {charge_kwh:g}"
+            f"needs {rounded_up(takes_kwh):g} kWh, and the car starts with {charge_kwh:g}"
             if math.isfinite(takes_kwh) and first is None
             else f"needs more than the full battery of {router.capacity_kwh:g} kWh"
         )

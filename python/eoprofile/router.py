@@ -57,8 +57,7 @@ class Router:
     _capacity_kwh: float
     _reserve_kwh: float
     _recipe: _transfer.Recipe
-    # Those of the last plan.
-    _stations: _planning.Stations | None = None
+    _memory: _planning.Memory
 
     def __init__(
         self,
@@ -74,6 +73,7 @@ class Router:
         factors = vehicle._climb_kwh_per_m()
         self._network, self._vehicle = network, vehicle
         self._atlas = network._atlas
+        self._memory = _planning.Memory()
         self._locator = Locator(self._atlas, max_snap_m)
         self._capacity_kwh, self._reserve_kwh = vehicle.capacity_kwh, vehicle.reserve_kwh
         self._engine, self._heuristic = _energies.core_router(
@@ -127,6 +127,7 @@ class Router:
             factors["gravity"] = weight_n / JOULES_PER_KWH
         router = cls.__new__(cls)
         router._network = router._vehicle = None
+        router._memory = _planning.Memory()
         router._capacity_kwh, router._reserve_kwh = capacity_kwh, reserve_kwh
         router._atlas = _energies.bare_atlas(
             tail,
@@ -191,7 +192,7 @@ class Router:
     def build_index(self, *, threads: int | None = None, progress: bool = False) -> Self:
         """Builds the index, unless it exists, and returns the router.
 
-        From then on, "auto" gives the same answers in microseconds. The slow part is to order
+        From then on, "auto" gives the same energies in microseconds. The slow part is to order
         the roads, which happens once for a network and can be saved with it.
 
         Args:
@@ -246,7 +247,8 @@ class Router:
         if via is None:
             return Profile(self, self._engine.profile(start, end, algorithm, False), start, end)
         places = [start, *self._locator.each("via", via), end]
-        return Profile(self, self._engine.profile_via(places, algorithm), *places)
+        envelope = self._engine.profile_via(_core.Locations(self._atlas.core, places), algorithm)
+        return Profile(self, envelope, *places)
 
     def route(
         self,
@@ -423,7 +425,7 @@ class Router:
             charging_curve = self._vehicle.charging_curve
         curve = () if charging_curve is None else checked_curve("charging_curve", charging_curve)
         terms = {
-            "unknown_power_kw": _checks.number("unknown_power_kw", unknown_power_kw, least=1e-3),
+            "unknown_power_kw": _checks.number("unknown_power_kw", unknown_power_kw, above=0),
             "stop_overhead_s": _checks.number(
                 "stop_overhead_s", stop_overhead_s, least=0, most=1e6
             ),
@@ -431,9 +433,7 @@ class Router:
                 "arrival_kwh", arrival_kwh, least=0, most=self.capacity_kwh
             ),
         }
-        stations = self._stations
-        if stations is None or not stations.serve(chargers):
-            stations = self._stations = _planning.Stations(self, chargers, progress)
+        stations = self._memory.stations(self, chargers, progress)
         return stations.plan(self, query, chargers, curve=curve, **terms)
 
     def _query(

@@ -191,14 +191,13 @@ fn edges(roads: &Roads, rank_of: &[u32]) -> Vec<Vec<u32>> {
     for copy in roads.nodes().filter(|&node| roads.is_copy(node)) {
         upper[rank(copy) as usize].push(rank(copy) + 1);
     }
-    let has_copies = upper.iter().any(|above| !above.is_empty());
     for arc in roads.arcs() {
         let mut ends = [roads.tail(arc), roads.head(arc)];
         ends.sort_by_key(|&node| rank(node));
         if ends[0] != ends[1] {
             upper[rank(ends[0]) as usize].push(rank(ends[1]));
         }
-        if has_copies
+        if roads.has_copies()
             && let [low, high] = ends.map(|node| roads.junction(node))
             && low != high
         {

@@ -98,7 +98,8 @@ impl Found<'_> {
             self.scratch.solutions.entries().iter().filter_map(|entry| {
                 Some((entry.0.arrival(charge, self.graph.capacity())?, entry.0))
             });
-        let (arrival, profile) = arrivals.max_by_key(|&(arrival, _)| arrival)?;
+        // Where the battery fills up, routes tie. The one of least `net` makes the fewest detours.
+        let (arrival, profile) = arrivals.max_by_key(|&(arrival, way)| (arrival, -way.net))?;
         Some((arrival, self.path(profile)))
     }
 

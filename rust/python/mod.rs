@@ -20,6 +20,7 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Input(message) => InputError::new_err(message),
+            Error::TooManyLabels(_) => InputError::new_err(error.to_string()),
             Error::GainingCycle(nodes) => GainingCycle::new_err((nodes,)),
             Error::Cancelled => PyKeyboardInterrupt::new_err(()),
         }

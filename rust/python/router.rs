@@ -12,8 +12,8 @@ use super::interrupt::interruptible;
 use super::places::{PyLocations, location};
 use super::roads::PyRoads;
 use crate::{
-    Battery, ChargeAlgorithm, Graph, Location, Place, ProfileAlgorithm, Range, Router, Spot,
-    Terrain, connected_spots,
+    Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Range, Router, Terrain,
+    connected_spots,
 };
 
 #[pyclass(name = "Router", module = "eoprofile._core", frozen)]
@@ -60,7 +60,11 @@ impl PyRouter {
     }
 
     fn has_road(&self, places: Vec<Bound<PyAny>>) -> PyResult<bool> {
-        self.on_spots(&places, |spots| spots.is_some())
+        let roads = self.0.graph().roads();
+        let locations = places
+            .iter()
+            .map(|place| Ok(location(place, roads)?.into_owned()));
+        Ok(connected_spots(&locations.collect::<PyResult<Vec<_>>>()?, roads).is_some())
     }
 
     fn route(
@@ -108,16 +112,23 @@ impl PyRouter {
         })
     }
 
-    fn profile_via(&self, places: Vec<Bound<PyAny>>, algorithm: &str) -> PyResult<PyEnvelope> {
+    fn profile_via(
+        &self,
+        py: Python,
+        places: &PyLocations,
+        algorithm: &str,
+    ) -> PyResult<PyEnvelope> {
         let algorithm = profile_algorithm(algorithm)?;
-        let (answer, snap_m) = self
-            .on_spots(&places, |spots| {
-                let spots = spots?;
-                let places: Vec<&Place> = spots.iter().map(|spot| &spot.place).collect();
-                let snap_m = spots.iter().map(|spot| spot.distance_m).collect();
-                Some((self.0.profile_via(&places, algorithm), snap_m))
-            })?
-            .unwrap_or_else(|| (Default::default(), vec![f64::NAN; places.len()]));
+        let (answer, snap_m) = interruptible(py, None, |monitor| {
+            let Some(spots) = connected_spots(&places.0, self.0.graph().roads()) else {
+                return Ok((Default::default(), vec![f64::NAN; places.0.len()]));
+            };
+            let (places, snap_m): (Vec<_>, _) = spots
+                .iter()
+                .map(|spot| (&spot.place, spot.distance_m))
+                .unzip();
+            Ok((self.0.profile_via(&places, algorithm, monitor)?, snap_m))
+        })?;
         Ok(PyEnvelope {
             router: self.0.clone(),
             answer,
@@ -210,21 +221,6 @@ impl PyRouter {
 }
 
 impl PyRouter {
-    /// Runs `query` without the GIL, on spots for the places that roads connect in their order.
-    fn on_spots<T: Send>(
-        &self,
-        places: &[Bound<PyAny>],
-        query: impl FnOnce(Option<Vec<&Spot>>) -> T + Send,
-    ) -> PyResult<T> {
-        let roads = self.0.graph().roads();
-        let locations = places.iter().map(|place| location(place, roads));
-        let locations: Vec<_> = locations.collect::<PyResult<_>>()?;
-        let locations: Vec<&Location> = locations.iter().map(AsRef::as_ref).collect();
-        Ok(Python::attach(|py| {
-            py.detach(|| query(connected_spots(&locations, roads)))
-        }))
-    }
-
     /// Runs `query` without the GIL, on the trip's two places and their snap distances.
     fn on_trip<T: Send>(
         &self,

@@ -111,7 +111,9 @@ pub struct PyStations {
     router: Arc<Router>,
     clock: Arc<Clock>,
     stations: Stations,
-    snap_m: Vec<f64>,
+    /// For each station: its charger's position, and its distance from there. A charger on a
+    /// cut-off road is two stations, one there and one on the main road.
+    sources: Vec<(usize, f64)>,
 }
 
 type Found = (Vec<PyDrive>, Vec<(usize, f64)>);
@@ -127,9 +129,12 @@ impl PyStations {
         places: &PyLocations,
         advance: Py<PyAny>,
     ) -> PyResult<Self> {
-        let spots = places.0.iter().map(|location| location.connected());
-        let (places, snap_m): (Vec<_>, _) =
-            spots.map(|spot| (&spot.place, spot.distance_m)).unzip();
+        let spots = (places.0.iter().enumerate()).flat_map(|(charger, location)| {
+            location
+                .spots()
+                .map(move |spot| (&spot.place, (charger, spot.distance_m)))
+        });
+        let (places, sources): (Vec<_>, _) = spots.unzip();
         let stations = interruptible(py, Some(advance), |monitor| {
             on_threads(None, || {
                 Stations::new(&router.0, &clock.0, &places, monitor)
@@ -139,14 +144,14 @@ impl PyStations {
             router: router.0.clone(),
             clock: clock.0.clone(),
             stations,
-            snap_m,
+            sources,
         })
     }
 
     fn plan(
         &self,
         query: Query,
-        power_kw: Array<f64>,
+        power_kw: Vec<f64>,
         curve: Vec<(f64, f64)>,
         overhead_s: f64,
         arrival_kwh: f64,
@@ -154,9 +159,12 @@ impl PyStations {
         let battery = self.router.graph().battery();
         let step = |&(kwh, kw)| Ok((battery.charge(kwh)?, kw));
         let curve: Vec<_> = curve.iter().map(step).collect::<Result<_>>()?;
+        let power_kw: Vec<f64> = (self.sources.iter())
+            .filter_map(|source| power_kw.get(source.0).copied())
+            .collect();
         let charging = Charging {
             stations: &self.stations,
-            power_kw: power_kw.as_slice()?,
+            power_kw: &power_kw,
             curve: &curve,
             overhead_s,
             arrival: battery.at_least(arrival_kwh),
@@ -166,7 +174,7 @@ impl PyStations {
         })?;
         Ok(match plan {
             Plan::Found(stages, stops) => {
-                let at_stops = stops.iter().map(|stop| self.snap_m[stop.station]);
+                let at_stops = stops.iter().map(|stop| self.sources[stop.station].1);
                 let [start, end] = driver.snap_m;
                 let snaps: Vec<f64> = [start].into_iter().chain(at_stops).chain([end]).collect();
                 let drives = stages
@@ -176,12 +184,20 @@ impl PyStations {
                         snap_m: snap_m.into(),
                         ..driver.drive(stage.tour, stage.charges, Stats::default())
                     });
-                let stops = stops.iter().map(|stop| (stop.station, stop.seconds));
+                let stops = stops
+                    .iter()
+                    .map(|stop| (self.sources[stop.station].0, stop.seconds));
                 (Some((drives.collect(), stops.collect())), None)
             }
             Plan::Gap { between, needed } => {
                 let needed_kwh = needed.map_or(f64::INFINITY, |charge| battery.reading_kwh(charge));
-                (None, Some((between, needed_kwh)))
+                (
+                    None,
+                    Some((
+                        between.map(|end| end.map(|at| self.sources[at].0)),
+                        needed_kwh,
+                    )),
+                )
             }
         })
     }

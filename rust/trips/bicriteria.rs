@@ -12,14 +12,13 @@ use bytemuck::{Zeroable, zeroed_vec};
 
 use super::bounds::Bounds;
 use super::clock::{Clock, MICROS_PER_TICK, Micros};
-use super::hull::{Blend, MARGIN};
+use super::hull::{Blend, with_margin};
 use super::resumable::Term;
-use crate::error::require;
 use crate::ids::Direction::{self, Backward, Forward};
 use crate::ids::NONE;
 use crate::pool::Workspace;
 use crate::trip::{Anchor, Trip};
-use crate::{ArcId, Energy, MAX_CAPACITY, Monitor, Node, Path, Profile, Result, Router};
+use crate::{ArcId, Energy, Error, MAX_CAPACITY, Monitor, Node, Path, Profile, Result, Router};
 
 /// The routes that take less than some time, and arrive with at least some charge.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +31,10 @@ impl Corner {
     /// The most time + `slope` × `net` that the rest of such a route can have.
     #[inline]
     pub fn budget(self, slope: f64, time: Micros, charge: Energy) -> f64 {
-        (self.before - time) as f64 + slope * f64::from(charge - self.least) + MARGIN
+        with_margin(
+            (self.before - time) as f64 + slope * f64::from(charge - self.least),
+            slope,
+        )
     }
 }
 
@@ -190,7 +192,7 @@ impl Search<'_> {
     pub fn run(
         &mut self,
         mut wish: Wish,
-        mut blend: Option<Box<Blend>>,
+        mut blend: Option<&mut Blend>,
         monitor: &Monitor,
     ) -> Result<Vec<Found>> {
         let (graph, clock, trip) = (self.router.graph(), self.clock, self.trip);
@@ -209,14 +211,19 @@ impl Search<'_> {
         };
         for (start, by) in trip.starts(Forward).iter().zip(0..) {
             let way = (start.profile, clock.anchor(start, Forward));
-            self.extend((origin, NONE), way, (start.node, by), &wish);
+            self.extend(
+                (origin, NONE),
+                way,
+                (start.node, by),
+                (&wish, blend.as_deref_mut()),
+            );
         }
         for ((profile, path), by) in trip.direct.iter().zip(0..) {
             self.extend(
                 (origin, NONE),
                 (*profile, clock.path(path)),
                 (ARRIVED, by),
-                &wish,
+                (&wish, blend.as_deref_mut()),
             );
         }
 
@@ -248,17 +255,16 @@ impl Search<'_> {
                 continue;
             }
             site.worthwhile = label.charge + 1;
-            if let Some(Blend { slope, search }) = blend.as_deref_mut() {
-                let budget = wish.corner.budget(*slope, label.soonest, label.charge);
-                if search.at(label.node, budget).is_none() {
-                    continue;
-                }
-            }
             self.expansions += 1;
             for (goal, by) in trip.goals(Forward).iter().zip(0..) {
                 if goal.node == label.node {
                     let way = (goal.profile, clock.anchor(goal, Backward));
-                    self.extend((label, id), way, (ARRIVED, by), &wish);
+                    self.extend(
+                        (label, id),
+                        way,
+                        (ARRIVED, by),
+                        (&wish, blend.as_deref_mut()),
+                    );
                 }
             }
             for (edge, slot) in view.edges(label.node) {
@@ -267,17 +273,14 @@ impl Search<'_> {
                     (label, id),
                     (edge.profile, clock.arc(arc)),
                     (edge.to, arc.0),
-                    &wish,
+                    (&wish, blend.as_deref_mut()),
                 );
             }
             monitor.check()?;
             // Ten arcs of a route take the memory of one label.
-            require!(
-                self.labels.len() + self.arcs_found / 10 <= wish.max_labels,
-                "too many routes trade time against energy on this trip: the search reached \
-                 max_labels (--max-labels), which is {}; raise that, or the trade-off's tolerance",
-                wish.max_labels
-            );
+            if self.labels.len() + self.arcs_found / 10 > wish.max_labels {
+                return Err(Error::TooManyLabels(wish.max_labels));
+            }
         }
         Ok(found)
     }
@@ -288,7 +291,7 @@ impl Search<'_> {
         (from, parent): (Label, u32),
         (profile, time): (Profile, Micros),
         (node, by): (Node, u32),
-        wish: &Wish,
+        (wish, blend): (&Wish, Option<&mut Blend>),
     ) {
         let capacity = self.router.graph().capacity();
         let Some(charge) = profile.arrival(from.charge, capacity) else {
@@ -310,6 +313,12 @@ impl Search<'_> {
         if charge < site.worthwhile || site.rest.arrival(charge, capacity) < Some(wish.corner.least)
         {
             return;
+        }
+        if let Some(Blend { slope, search, .. }) = blend.filter(|_| node != ARRIVED) {
+            let budget = wish.corner.budget(*slope, label.soonest, charge);
+            if search.at(node, budget).is_none() {
+                return;
+            }
         }
         if wish.slower > 0.0 && node != ARRIVED && !self.merge(&mut label, wish.slower) {
             return;
@@ -357,10 +366,12 @@ impl Search<'_> {
                 *label = Label { soonest, ..fuller };
                 self.labels[at as usize].charge = -1;
             }
-            match self.labels.get_mut(before as usize) {
-                _ if !(merges || expanded) => before = at,
-                Some(before) => before.next = other.next,
-                None => site.first_queued = other.next,
+            if !(merges || expanded) {
+                before = at;
+            } else if before == NONE {
+                site.first_queued = other.next;
+            } else {
+                self.labels[before as usize].next = other.next;
             }
             at = other.next;
         }

@@ -9,8 +9,11 @@ use super::clock::{MICROS_PER_TICK, Micros};
 use super::resumable::{Resumable, Sums};
 use crate::Path;
 
-/// Lines are moved down by this many microseconds, for their floating-point error.
-pub(super) const MARGIN: f64 = 1.0;
+/// A blend of time and energy, raised by more than the floating-point error of any such sum.
+#[inline]
+pub(super) fn with_margin(blend: f64, slope: f64) -> f64 {
+    blend + 1.0 + 0.01 * slope + 1e-12 * blend.abs()
+}
 
 /// The least time + `slope` × `net` of all routes, in microseconds.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +26,8 @@ struct Line {
 pub(super) struct Blend<'a> {
     pub slope: f64,
     pub search: Resumable<'a, 2>,
+    /// No route with the corner's arrival is quicker.
+    pub soonest: Micros,
 }
 
 /// What a look at a corner brought.
@@ -86,7 +91,7 @@ impl Hull {
         (terms[0].weight, terms[1].weight) = (slope, MICROS_PER_TICK as f64);
         let mut blend = Resumable::new(terms, sums);
         let on_edge = quick.0 as f64 + slope * quick.1 as f64;
-        let best = blend.best(on_edge + MARGIN);
+        let best = blend.best(with_margin(on_edge, slope));
         self.expansions += blend.expansions;
         // Ways that pass no node escape the search, but their times are no less than 0.
         let direct = (search.trip.direct.iter()).map(|(way, _)| slope * f64::from(way.net));
@@ -99,6 +104,7 @@ impl Hull {
             false => Progress::Stuck(Some(Box::new(Blend {
                 slope,
                 search: blend,
+                soonest: (least - slope * net as f64) as Micros,
             }))),
         }
     }

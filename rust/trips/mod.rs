@@ -5,7 +5,8 @@
 //! | several legs | [`via`], [`tour`] |
 //! | range | [`range`] |
 //! | time against energy | [`tradeoff`] on [`hull`] and [`bicriteria`], guided by [`bounds`] and [`resumable`] |
-//! | charging | [`plan`] on [`stations`] and [`departures`] |
+//! | charging | [`plan`] on [`stations`], [`departures`] and [`sketch`] |
+//! | driving times, for the last two | [`clock`] |
 
 pub(crate) mod bicriteria;
 pub(crate) mod bounds;

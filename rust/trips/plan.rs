@@ -9,14 +9,17 @@ use super::departures::{Departures, NOISE_S, Rates, Source};
 use super::sketch::Cells;
 use super::stations::{End, Leg, LegFinder, Stations};
 use super::tradeoff::TimedTrip;
-use crate::energy::MWH_PER_KWH;
+use crate::energy::{MWH_PER_KWH, to_kwh};
 use crate::error::require;
 use crate::ids::Direction::{Backward, Forward};
 use crate::ids::NONE;
-use crate::{Energy, Error, Monitor, Path, Result, Tour};
+use crate::{Energy, Monitor, Path, Result, Tour};
 
 /// Added to each stop during the search, so that of two equal plans the simpler one wins.
 const STOP_PENALTY_S: f64 = 1e-5;
+
+/// Keeps the rounding of all times below [`NOISE_S`].
+const MOST_CHARGING_H: f64 = 10_000.0;
 
 /// The terms of charging.
 #[derive(Clone, Copy, Debug)]
@@ -95,25 +98,29 @@ impl TimedTrip<'_> {
             charging.power_kw.len() == charging.stations.ends.len(),
             "each station needs a power"
         );
+        let capacity_kwh = to_kwh(self.router.graph().capacity());
+        let powers = (charging.power_kw.iter()).chain(charging.curve.iter().map(|step| &step.1));
+        let least_kw = powers.copied().fold(f64::INFINITY, f64::min);
+        require!(
+            capacity_kwh <= least_kw * MOST_CHARGING_H,
+            "a power of {least_kw:e} kW is too low: a full charge would take over a year"
+        );
         let planner = Planner::new(self, charging)?;
         let best = planner.search(monitor)?;
-        // Without a stop, any route at all is a candidate, unless there are too many to try.
+        // Without a stop, any route at all is a candidate.
         let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
         let corner = Corner {
             before: (to_beat * MICROS_PER_S + 1.0) as Micros,
             least: charging.arrival,
         };
-        let direct = match self.fastest_in(corner, monitor) {
-            Err(Error::Input(_)) => None,
-            answer => answer?.routes.pop(),
-        };
+        let direct = self.quick_in(corner, monitor)?.routes.pop();
         Ok(match (direct, best) {
             (Some((arrival, path)), _) => {
                 let (tour, charges) = (path.into(), [self.charge, arrival]);
                 Plan::Found(vec![Stage { tour, charges }], Vec::new())
             }
             (None, Some((_, hops))) => planner.drive(hops),
-            (None, None) => planner.gap(),
+            (None, None) => planner.gap(monitor)?,
         })
     }
 }
@@ -177,7 +184,7 @@ impl<'a> Planner<'a> {
 
     /// For each station, a bound on the time from leaving it empty to the destination, if every
     /// mWh could be had on the way in `rate` seconds.
-    fn remaining(&self, rate: f64) -> Vec<f64> {
+    fn remaining(&self, rate: f64, monitor: &Monitor) -> Result<Vec<f64>> {
         let finish = |finishes: &Vec<(Leg, Energy)>| {
             let times = finishes
                 .iter()
@@ -188,16 +195,18 @@ impl<'a> Planner<'a> {
         let mut queued = bounds.clone();
         // A descent may weigh less than nothing, so a station may be queued again.
         while let Some((to, bound)) = pop_least(&mut queued) {
+            monitor.check()?;
+            let noise = NOISE_S + 1e-12 * (bound.abs() + rate * f64::from(self.capacity));
             let rest = bound + self.charging.overhead_s;
             let least = &self.charging.stations.least[to];
             for ((least, own), queued) in least.iter().zip(&mut bounds).zip(&mut queued) {
                 let bound = rest + f64::from(least.seconds) + rate * f64::from(least.net);
-                let better = bound < *own - NOISE_S;
+                let better = bound < *own - noise;
                 *own = if better { bound } else { *own };
                 *queued = if better { bound } else { *queued };
             }
         }
-        bounds
+        Ok(bounds)
     }
 
     /// The least total time, and the hops that take it.
@@ -208,7 +217,7 @@ impl<'a> Planner<'a> {
         // One bound counts driving alone. The other adds charging at the best power there is.
         let rate = best_rate.unwrap_or(0.0);
         let driving = |from| self.finder.least_seconds(self.end(from, 0), &self.ends[1]);
-        let remaining: Vec<[f64; 2]> = (self.remaining(rate).into_iter().enumerate())
+        let remaining: Vec<[f64; 2]> = (self.remaining(rate, monitor)?.into_iter().enumerate())
             .map(|(from, with_charging)| [driving(from), with_charging])
             .collect();
 
@@ -284,6 +293,7 @@ impl<'a> Planner<'a> {
         Ok(last_hop.map(|_| (best_time, hops)))
     }
 
+    /// A station as an origin (side 0) or destination (1). Any other position is the trip's own end.
     fn end(&self, station: usize, side: usize) -> &End {
         let ends = self.charging.stations.ends.get(station);
         &ends.unwrap_or(&self.ends)[side]
@@ -322,7 +332,7 @@ impl<'a> Planner<'a> {
         Plan::Found(stages, stops)
     }
 
-    fn gap(&self) -> Plan {
+    fn gap(&self, monitor: &Monitor) -> Result<Plan> {
         let origin = self.origin();
         let mut reached = vec![origin];
         let mut seen = vec![false; origin];
@@ -344,7 +354,7 @@ impl<'a> Planner<'a> {
                 }
             }
         }
-        let remaining = self.remaining(0.0);
+        let remaining = self.remaining(0.0, monitor)?;
         let finishes =
             |station: &usize| remaining.get(*station).is_none_or(|time| time.is_finite());
         let beyond: Vec<usize> = (0..=origin).filter(finishes).collect();
@@ -364,12 +374,12 @@ impl<'a> Planner<'a> {
             .iter()
             .filter(|leg| finishes(&(leg.to as usize)));
         let charges = self.finishes[origin].iter().map(|&(_, charge)| charge);
-        Plan::Gap {
+        Ok(Plan::Gap {
             between: shortest
                 .map_or([origin; 2], |pair| pair.1)
                 .map(|at| (at != origin).then_some(at)),
             needed: onward.map(|leg| leg.profile.need).chain(charges).min(),
-        }
+        })
     }
 }
 

@@ -121,7 +121,15 @@ impl Router {
                 // No node is reached with more than the lower bound leaves of the charge.
                 let spent =
                     (graph.heuristic).towards(&Anchor::all(graph, origin, Forward), Backward);
-                let least = |node| spent.at(node) + i64::from(capacity - charge);
+                // A stop moves the car from a copy to its junction, which only heights treat alike.
+                let holds = graph.heuristic.factor.is_some() || !graph.roads().has_copies();
+                let least = |node| {
+                    if holds {
+                        spent.at(node) + i64::from(capacity - charge)
+                    } else {
+                        0
+                    }
+                };
                 home.run((graph, Backward), (origin, capacity), least, monitor)?;
             }
             let floods = Floods {

@@ -16,7 +16,8 @@ pub(super) struct Cells {
     units_per_s: f64,
 }
 
-/// A bound on the time in each cell. It is padded, so that every comparison is equally long.
+/// A bound on the time in each cell. More charge never takes less time, so a cell's ends give it.
+/// The padding, which neither gains nor can be gained on, makes every comparison equally long.
 pub(super) type Sketch = [u16; 2 * CELLS];
 
 impl Cells {

@@ -4,9 +4,19 @@ use std::time::Instant;
 
 use super::bicriteria::{Corner, Found, Search, Wish};
 use super::clock::{Clock, Micros};
-use super::hull::{Hull, Progress};
+use super::hull::{Blend, Hull, Progress};
 use crate::trip::Trip;
-use crate::{ChargeAlgorithm, Energy, MAX_CAPACITY, Monitor, Path, Place, Result, Router, Stats};
+use crate::{
+    ChargeAlgorithm, Energy, Error, MAX_CAPACITY, Monitor, Path, Place, Result, Router, Stats,
+};
+
+const EVERY_ROUTE: Corner = Corner {
+    before: Micros::MAX,
+    least: 0,
+};
+
+/// The limit for searches whose result is welcome, but not promised.
+const MODEST_LABELS: usize = 2_000_000;
 
 /// A trip on which time counts.
 #[derive(Clone, Copy, Debug)]
@@ -35,18 +45,17 @@ pub struct Tradeoff {
 impl TimedTrip<'_> {
     /// The quickest route that the battery allows; of equals, the thriftiest.
     pub fn fastest(&self, monitor: &Monitor) -> Result<Tradeoff> {
-        self.fastest_in(
-            Corner {
-                before: Micros::MAX,
-                least: 0,
-            },
-            monitor,
-        )
+        self.explore(monitor, |front| {
+            front.settle(EVERY_ROUTE)?;
+            Ok(front.quickest(EVERY_ROUTE).into_iter().cloned().collect())
+        })
     }
 
-    pub(super) fn fastest_in(&self, corner: Corner, monitor: &Monitor) -> Result<Tradeoff> {
+    /// The quickest route in the corner that a modest search finds, which is nearly always the best.
+    pub(super) fn quick_in(&self, corner: Corner, monitor: &Monitor) -> Result<Tradeoff> {
         self.explore(monitor, |front| {
-            Ok(front.fastest(corner)?.into_iter().collect())
+            front.try_to_settle(corner)?;
+            Ok(front.quickest(corner).into_iter().cloned().collect())
         })
     }
 
@@ -112,37 +121,78 @@ struct Explorer<'a, 's> {
 }
 
 impl Explorer<'_, '_> {
-    fn fastest(&mut self, wanted: Corner) -> Result<Option<Found>> {
+    /// The quickest known route in the corner.
+    fn quickest(&self, corner: Corner) -> Option<&Found> {
+        let best = self
+            .known
+            .iter()
+            .find(|route| route.arrival >= corner.least);
+        best.filter(|best| best.time < corner.before)
+    }
+
+    /// Makes the quickest route in the corner known, if there is any.
+    fn settle(&mut self, wanted: Corner) -> Result<()> {
         loop {
-            let Some(best) = self
-                .known
-                .iter()
-                .find(|route| route.arrival >= wanted.least)
-            else {
-                return Ok(None);
-            };
             // The corner includes the best route itself, so that an equal with more charge wins.
-            let corner = Corner {
-                before: wanted.before.min(best.time + 1),
-                ..wanted
-            };
-            if self.hull.rules_out(self.search, corner) {
-                return Ok(None);
+            let before = self
+                .quickest(wanted)
+                .map_or(wanted.before, |best| best.time + 1);
+            let corner = Corner { before, ..wanted };
+            let hopeless = self.known.iter().all(|route| route.arrival < corner.least);
+            if hopeless || self.hull.rules_out(self.search, corner) {
+                return Ok(());
             }
-            if let Some(mut found) = self.look(corner, corner.least, 0.0, 0)? {
-                return Ok(found.pop());
+            let (mut wish, monitor) = (self.wish(corner, corner.least), self.monitor);
+            let found = self.refine_or_search(corner, |search, mut blend| {
+                // The best route is mostly near the line, and labels multiply with the distance.
+                let soonest = blend
+                    .as_ref()
+                    .map_or(before, |blend| blend.soonest.clamp(0, before));
+                for halvings in (0..=if soonest < before { 7 } else { 0 }).rev() {
+                    wish.corner.before = soonest + ((before - soonest) >> halvings);
+                    if let found @ [_] = &search.run(wish, blend.as_deref_mut(), monitor)?[..] {
+                        return Ok(found.to_vec());
+                    }
+                }
+                Ok(Vec::new())
+            })?;
+            if let Some(found) = found {
+                self.known.extend(found);
+                pareto(&mut self.known);
+                return Ok(());
             }
         }
     }
 
+    /// As [`Self::settle`], but it gives up early, and keeps what it has found by then.
+    fn try_to_settle(&mut self, wanted: Corner) -> Result<()> {
+        let max_labels = self.max_labels;
+        self.max_labels = max_labels.min(MODEST_LABELS);
+        let outcome = self.settle(wanted);
+        self.max_labels = max_labels;
+        match outcome {
+            Err(Error::TooManyLabels(_)) => Ok(()),
+            _ => outcome,
+        }
+    }
+
     fn cover(&mut self, tolerance: f64) -> Result<Vec<Found>> {
-        let fastest = self.fastest(Corner {
-            before: Micros::MAX,
-            least: 0,
-        })?;
-        self.known.extend(fastest);
-        pareto(&mut self.known);
+        self.settle(EVERY_ROUTE)?;
         let most = self.known[self.known.len() - 1].arrival;
+        // Where the battery fills up, many routes may tie for the most charge.
+        let ties = Corner {
+            before: self.known[self.known.len() - 1].time,
+            least: most,
+        };
+        let wish = Wish {
+            max_labels: self.max_labels.min(MODEST_LABELS / 100),
+            ..self.wish(ties, most)
+        };
+        match self.search.run(wish, None, self.monitor) {
+            Err(Error::TooManyLabels(_)) => {}
+            quicker => self.known.extend(quicker?),
+        }
+        pareto(&mut self.known);
         self.hull.clear(Corner {
             before: self.known[0].time,
             least: 0,
@@ -163,9 +213,17 @@ impl Explorer<'_, '_> {
         let (mut inside, mut at) = (Vec::new(), 0);
         while let Some([quick, thrifty]) = self.known.get(at..at + 2) {
             let (open, time) = (corner(quick, thrifty), quick.time);
+            let wish = Wish {
+                slower: factor - 1.0,
+                lower: half,
+                ..self.wish(open, most - half)
+            };
+            let monitor = self.monitor;
             if self.hull.rules_out(self.search, open) {
                 at += 1;
-            } else if let Some(found) = self.look(open, most - half, factor - 1.0, half)? {
+            } else if let Some(found) =
+                self.refine_or_search(open, |search, blend| search.run(wish, blend, monitor))?
+            {
                 inside.extend(found);
                 self.hull.clear(open);
             } else {
@@ -205,22 +263,23 @@ impl Explorer<'_, '_> {
         Ok(kept)
     }
 
-    /// Learns more of the hull. If that no longer helps, returns the routes in the corner.
-    fn look(
-        &mut self,
-        corner: Corner,
-        enough: Energy,
-        slower: f64,
-        lower: Energy,
-    ) -> Result<Option<Vec<Found>>> {
-        self.monitor.check()?;
-        let wish = Wish {
+    fn wish(&self, corner: Corner, enough: Energy) -> Wish {
+        Wish {
             corner,
             enough,
-            slower,
-            lower,
+            slower: 0.0,
+            lower: 0,
             max_labels: self.max_labels,
-        };
+        }
+    }
+
+    /// Learns more of the hull, and returns `None`. Only if that no longer helps does it `search`.
+    fn refine_or_search(
+        &mut self,
+        corner: Corner,
+        search: impl FnOnce(&mut Search, Option<&mut Blend>) -> Result<Vec<Found>>,
+    ) -> Result<Option<Vec<Found>>> {
+        self.monitor.check()?;
         let router = self.search.router;
         router
             .sums
@@ -229,7 +288,7 @@ impl Explorer<'_, '_> {
                     path.into_iter().for_each(|path| self.offer(path));
                     Ok(None)
                 }
-                Progress::Stuck(blend) => self.search.run(wish, blend, self.monitor).map(Some),
+                Progress::Stuck(mut blend) => search(self.search, blend.as_deref_mut()).map(Some),
             })
     }
 

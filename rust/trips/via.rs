@@ -2,13 +2,13 @@
 
 use crate::front::Front;
 use crate::{
-    Envelope, Location, Place, Profile, ProfileAlgorithm, ProfileAnswer, Roads, Router, Spot,
-    Stats, Tour,
+    Envelope, Location, Monitor, Place, Profile, ProfileAlgorithm, ProfileAnswer, Result, Roads,
+    Router, Spot, Stats, Tour,
 };
 
 /// A spot for each location such that a road leads from each to the next, the nearest first.
 /// `None` if there are none.
-pub fn connected_spots<'a>(locations: &[&'a Location], roads: &Roads) -> Option<Vec<&'a Spot>> {
+pub fn connected_spots<'a>(locations: &'a [Location], roads: &Roads) -> Option<Vec<&'a Spot>> {
     let leads = |from: &Spot, to: &Spot| from.place.leads_to(&to.place, roads);
     // From the end: the spots from which the rest of the trip has a road.
     let mut usable: Vec<Vec<&Spot>> = Vec::new();
@@ -34,13 +34,19 @@ impl Router {
     ///
     /// More charge never hurts, so the best trip takes each leg's best route for the charge that
     /// it has there. It is enough to link the legs' envelopes.
-    pub fn profile_via(&self, places: &[&Place], algorithm: ProfileAlgorithm) -> ProfileAnswer {
+    pub fn profile_via(
+        &self,
+        places: &[&Place],
+        algorithm: ProfileAlgorithm,
+        monitor: &Monitor,
+    ) -> Result<ProfileAnswer> {
         let capacity = self.graph().capacity();
         let (mut legs, mut stats) = (Vec::new(), Stats::default());
         // Each way so far has the position of its label in each leg.
         let mut ways: Front<Vec<usize>> = Front::default();
         ways.insert(Profile::EMPTY, Vec::new());
         for ends in places.windows(2) {
+            monitor.check()?;
             let leg = self.profile(ends[0], ends[1], algorithm, true);
             stats += leg.stats;
             let mut longer = Front::default();
@@ -63,10 +69,10 @@ impl Router {
                 legs: legs.collect(),
             }
         };
-        ProfileAnswer {
+        Ok(ProfileAnswer {
             paths: envelope.labels.iter().map(tour).collect(),
             envelope,
             stats,
-        }
+        })
     }
 }

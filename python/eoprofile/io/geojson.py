@@ -59,7 +59,7 @@ def _range(reach: Range) -> _Feature:
     return reach.__geo_interface__, {
         "kind": "range",
         "name": "Range",
-        "start_kwh": reach.charge_kwh,
+        "start_kwh": reach.start_kwh,
         "round_trip": reach.round_trip,
         "node_count": len(reach),
         "origin_lat": round(lat, 7),

@@ -137,7 +137,7 @@ def _range(reach: Range) -> Document:
         "setting": _setting(reach._router),
         "map": None,
         "credit": atlas.credit,
-        "charge": _mwh(reach.charge_kwh),
+        "charge": _mwh(reach.start_kwh),
         "nodes": len(reach),
         "allNodes": len(atlas.roads.node_ids),
         "farthestM": None,

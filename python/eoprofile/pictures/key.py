@@ -42,7 +42,7 @@ def headline(result: Result) -> str:
             return f"Impossible: {cause}"
         return f"The trip needs {features.sufficient(result.min_charge_kwh)} kWh at the start"
     if isinstance(result, Range):
-        return f"Range of {result.charge_kwh:g} kWh{', there and back' * result.round_trip}"
+        return f"Range of {result.start_kwh:g} kWh{', there and back' * result.round_trip}"
     if isinstance(result, Tradeoff):
         return f"Time against energy, starting with {result[0].start_kwh:g} kWh"
     energy = f"{'gains' if result.energy_kwh < 0 else 'uses'} {abs(result.energy_kwh):.2f} kWh"

@@ -83,6 +83,16 @@ class Plan(Drivable):
         return self.legs[-1].arrival_kwh
 
     @property
+    def origin_snap_m(self) -> float:
+        """How far from the given origin the trip starts."""
+        return self.legs[0].origin_snap_m
+
+    @property
+    def destination_snap_m(self) -> float:
+        """How far from the given destination the trip ends."""
+        return self.legs[-1].destination_snap_m
+
+    @property
     def credit(self) -> str:
         """Whom to credit for the road data wherever the plan is shown."""
         return self.legs[0].credit

@@ -88,6 +88,11 @@ class Profile(Drivable):
         return self._envelope.snap_m()[-1]
 
     @property
+    def credit(self) -> str:
+        """Whom to credit for the road data wherever the profile is shown."""
+        return self._router._atlas.credit
+
+    @property
     def stats(self) -> Stats:
         """What the query cost."""
         return Stats(*self._envelope.stats())
@@ -125,10 +130,11 @@ class Profile(Drivable):
 
     def _failure(self, charge_kwh: float) -> NoRouteError:
         if self.feasible:
-            needed = rounded_up(self.min_charge_kwh)
+            needed, reserve = rounded_up(self.min_charge_kwh), self._router.reserve_kwh
+            note = f"; {reserve:g} kWh must stay in reserve" if reserve else ""
             return InsufficientChargeError(
                 f"the battery falls short: the trip needs {needed:g} kWh at the start, "
-                f"and has {charge_kwh:g}",
+                f"and has {charge_kwh:g}{note}",
                 self.min_charge_kwh,
             )
         if self._router._engine.has_road(self._places):

@@ -1,9 +1,9 @@
 """The profiles of many trips."""
 
-import operator
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +64,11 @@ class Profiles:
     def energy_kwh(self, charge_kwh: ArrayLike) -> Floats:
         """Each trip's energy from one charge for all, or one for each; inf where impossible."""
         charges = _checks.floats("charge_kwh", charge_kwh, least=0)
+        if charges.ndim == 1 and len(self.shape) == 2 and len(charges) > 1:
+            raise InputError(
+                "charge_kwh for a matrix must be one number or two-dimensional; "
+                "for one charge for each origin, write charges[:, None]"
+            )
         try:
             charges = np.broadcast_to(charges, self.shape)
         except ValueError:
@@ -76,19 +81,22 @@ class Profiles:
         """The number of trips; in a matrix, of rows."""
         return self.shape[0]
 
-    def __getitem__(self, index: int | tuple[int, int]) -> Profile:
-        """One trip's profile: `[i]`, or `[i, j]` in a matrix. Routes are found when asked for."""
+    def __getitem__(self, index: int | tuple[int, int]) -> Any:
+        """The `Profile` of trip `[i]`. In a matrix that is `[i, j]`, and `[i]` lists a row's."""
         given = index if isinstance(index, tuple) else (index,)
-        if len(given) != len(self.shape):
+        if len(given) > len(self.shape) or not all(isinstance(i, Integral) for i in given):
             form = "[origin, destination]" if len(self.shape) == 2 else "[trip]"
-            raise TypeError(f"profiles of shape {self.shape} take the index {form}")
-        at = [range(size)[operator.index(i)] for size, i in zip(self.shape, given, strict=True)]
+            raise TypeError(f"profiles take whole numbers as the index {form}; slice their arrays")
+        if not all(-size <= i < size for size, i in zip(self.shape, given, strict=False)):
+            raise IndexError(f"{index} lies outside profiles of shape {self.shape}")
+        at = [i % size for size, i in zip(self.shape, given, strict=False)]
+        if len(at) < len(self.shape):
+            return [self[at[0], column] for column in range(self.shape[1])]
         envelope = self._table.envelope(int(np.ravel_multi_index(at, self.shape)))
         return Profile(self._router, envelope, self._origins[at[0]], self._destinations[at[-1]])
 
-    def __iter__(self) -> Iterator[Profile]:
-        """Each trip's profile; in a matrix, row by row."""
-        return (self[at] for at in np.ndindex(self.shape))
+    def __iter__(self) -> Iterator[Any]:
+        return (self[at] for at in range(len(self)))
 
     def __repr__(self) -> str:
         trips = " × ".join(f"{size:,}" for size in self.shape)

@@ -22,12 +22,12 @@ class Range(Showable):
     """All that one charge reaches from one place. `Router.reachable` makes these.
 
     Attributes:
-        charge_kwh: The charge at the start.
+        start_kwh: The charge at the start.
         round_trip: Whether it holds only the places from which the car also gets back.
         arrival_kwh: The most charge with which each of `nodes` is reached.
     """
 
-    charge_kwh: float
+    start_kwh: float
     round_trip: bool
     arrival_kwh: Floats
 
@@ -36,7 +36,7 @@ class Range(Showable):
     ) -> None:
         self._router = router
         self._origin = origin
-        self.charge_kwh = charge_kwh
+        self.start_kwh = charge_kwh
         self.round_trip = round_trip
         self._nodes, self.arrival_kwh, _ = router._engine.range(
             origin, charge_kwh, round_trip, False
@@ -56,6 +56,11 @@ class Range(Showable):
     def lat(self) -> Floats:
         """The latitude of each of `nodes`."""
         return self._router._atlas.roads.lat[self._nodes]
+
+    @property
+    def origin_snap_m(self) -> float:
+        """How far from the given origin the range starts."""
+        return 0.0 if isinstance(self._origin, int) else self._origin.spots()[-1][1]
 
     @property
     def credit(self) -> str:
@@ -80,7 +85,7 @@ class Range(Showable):
         """Longitudes and latitudes of the straight lines in reach: a row of starts, and ends."""
         engine, roads = self._router._engine, self._router._atlas.roads
         *_, (segments, arcs, *shares) = engine.range(
-            self._origin, self.charge_kwh, self.round_trip, True
+            self._origin, self.start_kwh, self.round_trip, True
         )
         (lon, next_lon), (lat, next_lat) = (
             roads.ends(key, segments, arcs) for key in ("lon", "lat")
@@ -104,4 +109,4 @@ class Range(Showable):
     def __repr__(self) -> str:
         way = " there and back" if self.round_trip else ""
         nodes = f"{len(self):,} node{'s' * (len(self) != 1)}"
-        return f"<Range: {self.charge_kwh:g} kWh reach {nodes}{way}>"
+        return f"<Range: {self.start_kwh:g} kWh reach {nodes}{way}>"

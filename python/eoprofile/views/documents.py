@@ -54,8 +54,6 @@ def trip(
     failure = None
     if isinstance(answer, NoRouteError):
         failure, snap_m = _failure(answer), [router.snap(places[at]).distance_m for at in (0, -1)]
-    elif isinstance(answer, Plan):
-        snap_m = [answer.legs[0].origin_snap_m, answer.legs[-1].destination_snap_m]
     else:
         snap_m = [answer.origin_snap_m, answer.destination_snap_m]
     return {

@@ -43,7 +43,7 @@ def document(profile: Profile, vehicle: Vehicle) -> Document:
                 "from_energy_kwh": piece.route.energy_kwh,
                 "to_energy_kwh": energy_kwh(labels[piece.label], piece.to_kwh),
                 "label": piece.label,
-                "via": via[piece.label],
+                "road_names": via[piece.label],
                 "route": route,
             }
             for piece, route in zip(profile.pieces, routes, strict=True)
@@ -66,7 +66,7 @@ def blocks(document: Document, names: Mapping[int, str] | None = None) -> Iterat
     )
     marks = _marks(document["pieces"])
     yield _table(document["pieces"], marks, names or {})
-    if any(piece["via"] for piece in document["pieces"]):
+    if any(piece["road_names"] for piece in document["pieces"]):
         yield _via(document["pieces"], marks)
     yield _bar(document["pieces"], marks, capacity)
     yield from layout.credit(document["network"])
@@ -109,7 +109,7 @@ def _via(pieces: list[Document], marks: Mapping[int, Text]) -> Table:
     grid = Table.grid(padding=(0, 1))
     grid.add_column(no_wrap=True)
     grid.add_column(overflow="fold")
-    for label, names in {piece["label"]: piece["via"] for piece in pieces}.items():
+    for label, names in {piece["label"]: piece["road_names"] for piece in pieces}.items():
         layout.add_row(grid, marks[label], f"via {', '.join(names) or 'roads without a name'}")
     return grid
 

@@ -28,7 +28,7 @@ def document(router: Router, origin: Place, reach: Range) -> Document:
         **documents.setting(router),
         "origin": documents.place(origin),
         "origin_snap_m": round(start.distance_m, 3),
-        "charge_kwh": reach.charge_kwh,
+        "charge_kwh": reach.start_kwh,
         "round_trip": reach.round_trip,
         "node_count": len(reach),
         "farthest": farthest,
