@@ -3,7 +3,10 @@
 import dataclasses
 import errno
 import json
+import mmap
 import os
+import pickle
+import shutil
 import stat
 import struct
 import subprocess
@@ -99,6 +102,29 @@ def test_an_open_network_survives_being_saved_over(path):
     loaded.save(path)
     small_network(["a", "b", "c"]).save(path)
     assert_same(loaded, small_network())
+
+
+def test_an_open_network_survives_being_copied_over(path):
+    loaded, other = eo.Network.load(path), path.with_name("other.eop")
+    router = eo.Router(loaded, eo.Vehicle.preset("nissan-leaf"))
+    small_network((1, 2, 3)).save(other)
+    shutil.copy(other, path)
+    assert_same(loaded, small_network())
+    assert_same(pickle.loads(pickle.dumps(router)).network, small_network())
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+def test_only_a_large_file_is_mapped(path, monkeypatch, mapped):
+    monkeypatch.setattr(container, "_MOST_COPIED_BYTES", path.stat().st_size - mapped)
+    loaded = eo.Network.load(path)
+    tail = loaded._roads.tail
+    assert isinstance(tail.base.obj, mmap.mmap) == mapped
+    assert tail.ctypes.data % 64 == 0
+    with pytest.raises(ValueError, match="WRITEABLE"):
+        tail.flags.writeable = True
+    container.release(tail)
+    assert_same(loaded, small_network())
+    assert b"SavedNetwork" in pickle.dumps(eo.Router(loaded, eo.Vehicle.preset("nissan-leaf")))
 
 
 def test_every_cut_is_noticed(path):

@@ -114,7 +114,12 @@ class Network:
 
     @classmethod
     def load(cls, path: PathLike) -> "Network":
-        """Opens a file that `save` wrote."""
+        """Opens a file that `save` wrote.
+
+        A file of up to 512 MB is read into memory. A larger one is mapped: while its network is
+        in use, do not overwrite it in place, as `cp` and `shutil.copy` do, for that changes the
+        roads or kills the process. Saving or renaming over it is safe.
+        """
         from eoprofile.io import eop
 
         return eop.load(path)

@@ -28,6 +28,8 @@ _VERSION = 1
 _PREFIX = struct.Struct("<8sIIQ")
 _CHECKSUM = struct.Struct("<I")
 _ALIGNMENT = 64
+# A larger file is mapped, which saves memory but leaves the arrays at the mercy of the file.
+_MOST_COPIED_BYTES = 512 << 20
 # Plain little-endian numbers and text; never objects.
 _DTYPE = re.compile(r"\|[biu]1|<[iu][248]|<f[48]|<U[1-9][0-9]{0,5}")
 
@@ -55,9 +57,9 @@ def write(path: Path, header: Mapping[str, object], arrays: Arrays) -> None:
 
 
 def read(path: Path) -> tuple[dict[str, Any], Arrays]:
-    """The header, and the arrays as read-only views of the mapped file."""
+    """The header, and the arrays as read-only views of the file's bytes."""
     try:
-        content = _mapped(path)
+        content = _content(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     _, _, header_size, size = _PREFIX.unpack_from(content)
@@ -97,7 +99,7 @@ def checksum(path: Path) -> bytes | None:
 
 
 def release(array: NDArray[Any]) -> None:
-    """If `read` gave this array, lets its file's pages go. They come back when they are used."""
+    """If `read` mapped this array, lets its file's pages go. They come back when used."""
     owner = getattr(array.base, "obj", None)
     if isinstance(owner, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
         owner.madvise(mmap.MADV_DONTNEED)
@@ -108,13 +110,26 @@ def damaged(path: Path, fault: str, *, state: str = "damaged") -> InputError:
     return InputError(f"{path} is {state}: {fault}; copy or build the network again")
 
 
-def _mapped(path: Path) -> memoryview:
+def _content(path: Path) -> memoryview:
     with path.open("rb") as file:
         prefix = file.read(_PREFIX.size)
         _check_prefix(path, prefix)
-        if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        status = os.fstat(file.fileno())
+        if not stat.S_ISREG(status.st_mode):
             return memoryview(prefix + file.read())  # A pipe cannot be mapped.
-        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        if status.st_size > _MOST_COPIED_BYTES:
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        # The file may shrink at any time, so the prefix is the one that was checked.
+        content = _aligned(max(status.st_size, len(prefix)))
+        content[: len(prefix)] = prefix
+        size = len(prefix) + file.readinto(content[len(prefix) :])
+        return content[:size].toreadonly()
+
+
+def _aligned(size: int) -> memoryview:
+    spacious = np.empty(size + _ALIGNMENT, np.uint8)
+    start = -spacious.ctypes.data % _ALIGNMENT
+    return spacious[start : start + size].data
 
 
 def _check_prefix(path: Path, prefix: bytes) -> None:

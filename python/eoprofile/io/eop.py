@@ -56,7 +56,7 @@ def save(network: Network, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Network:
-    """Opens a saved network. Its arrays stay in the file, mapped into memory."""
+    """Opens a saved network. The arrays of a large one stay in the file, mapped into memory."""
     path = as_path("path", path)
     checksum = container.checksum(path)
     header, arrays = container.read(path)
