@@ -183,6 +183,16 @@ def test_positions_far_from_the_roads(batch):
         ("Start charge (%)", "50", 10),
         ("charge_percent", "0.5", 0.1),
         ("surcharge", "7", 5),
+        ("charge", "0", 0),
+        ("start_kwh", "7", 7),
+        ("soc", "60%", 12),
+        ("soc", "0.0", 0),
+        ("SoC (％)", "60", 12),
+        ("initial_soc_pct", "60", 12),
+        ("State of charge", "7kWh", 7),
+        ("battery_percent", "60", 12),
+        ("battery_kwh", "7", 5),
+        ("arrival_soc", "60%", 5),
     ],
 )
 def test_charges(batch, name, cell, kwh):
@@ -203,6 +213,30 @@ def test_charges(batch, name, cell, kwh):
 def test_other_headers_give_the_same_trip(batch, lines):
     (row,) = batch(*lines)
     assert float(row["min_charge_kwh"]) == leaf(hill()).profile(0, 2).min_charge_kwh
+
+
+def test_a_charge_without_a_unit_is_not_guessed(batch):
+    assert column(batch("from,to,soc", "0,2,0.6", "0,2,30"), "status") == ["bad_input"] * 2
+
+
+@pytest.mark.parametrize("name", ["charge", "soc", "start_kwh", "note"])
+def test_an_output_is_an_input(batch, name):
+    first = batch(f"from,to,{name}", "0,2,60%", "0,2,0", "0,2,plenty", "0,9,7kWh", "0,2,")
+    for _ in range(2):
+        again = batch(*Path("out.csv").read_text().splitlines())
+        assert all(column(again, key) == column(first, key) for key in results.COLUMNS)
+
+
+def test_the_summary_names_the_vehicle_and_the_charge(run):
+    command = "batch", "hill.eop", "in.csv", "-o", "out.csv", "--capacity", 20, "--charge", "25%"
+    write("in.csv", "from,to,juice", "0,2,7")
+    summary = run(*command).err
+    assert eo.Vehicle.preset("nissan-leaf").name in summary
+    assert "no charge column, so each trip starts with 5 kWh (25%)" in summary
+    write("in.csv", "from,to,SoC", "0,2,7%")
+    assert "from the column 'SoC'" in run(*command).err
+    document = run(*command, "--json").json
+    assert (document["charge_column"], document["charge_kwh"]) == ("SoC", 5)
 
 
 def test_ids_that_are_text_or_do_not_count_upward(batch):

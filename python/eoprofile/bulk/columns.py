@@ -1,6 +1,7 @@
 """The columns of the user's tables: what they may be called, and what their cells mean."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -18,6 +19,21 @@ from eoprofile.io.table import Rows, Table
 _NODE = "node(id)?"
 _WHOLE = re.compile(r"'?([+-]?\d{1,19})(?:[.,]0)?")
 _UNITS = {"%": "%", "percent": "%", "pct": "%", "kwh": "kWh"}
+_START = "(start|starting|initial|departure|origin)"
+_SHARE = "(in)?(percent|percentage|pct)"
+_UNIT = f"({_SHARE}|(in)?kwh)"
+_LEVEL = "(battery)?(soc|stateofcharge|chargelevel)|battery(level|charge)"
+_CHARGE = Column(
+    f"{_START}?charge{_UNIT}?",
+    f"{_START}({_LEVEL}|battery){_UNIT}?|({_LEVEL}|charge|battery)(at)?{_START}{_UNIT}?",
+    f"({_LEVEL}){_UNIT}?",
+    # Not battery_kwh, which may as well be the capacity.
+    f"battery({_SHARE})?",
+    # An output has start_kwh too, but empty in rows that failed, so the user's own comes first.
+    "inputstartkwh",
+    f"{_START}{_UNIT}",
+    required=False,
+)
 
 
 def _end_columns(key: str, words: str, bare: str) -> dict[str, Column]:
@@ -34,7 +50,7 @@ def _end_columns(key: str, words: str, bare: str) -> dict[str, Column]:
 TRIP_COLUMNS = {
     **_end_columns("origin", "origin|orig|o|from|start|source|src|pickup", "from|source"),
     **_end_columns("destination", "destination|dest|dst|d|to|end|target|dropoff", "to|target|dest"),
-    "charge": Column("(start|starting|initial)?charge(in)?(kwh|percent|pct)?", required=False),
+    "charge": _CHARGE,
 }
 TRIPS_WANTED = (
     "origin_lat, origin_lon, destination_lat and destination_lon, "
@@ -77,13 +93,18 @@ def places(table: Table, rows: Rows, atlas: Atlas, end: str = "") -> Places:
     return nodes
 
 
+def charge_name(table: Table) -> str | None:
+    """What the table calls its column of charges, if it has one."""
+    return table.header.names[table.header.position["charge"]] if "charge" in table else None
+
+
 def charges_kwh(table: Table, rows: Rows, capacity_kwh: float, default_kwh: float) -> Floats:
     """Each row's starting charge. Its unit is in the cell, or else in the column's name."""
-    if "charge" not in table:
+    if (name := charge_name(table)) is None:
         return np.full(len(rows), default_kwh)
     texts = rows.texts("charge")
     distinct = {text: at for at, text in enumerate(dict.fromkeys(texts))}
-    name = table.header.names[table.header.position["charge"]].lower()
+    name = unicodedata.normalize("NFKC", name).lower()
     usual = next((unit for word, unit in _UNITS.items() if word in name), "")
     amounts, units = zip(*(_amount(text, usual) for text in distinct), strict=True)
     # No battery is large enough for a number with groups of digits.
@@ -91,7 +112,7 @@ def charges_kwh(table: Table, rows: Rows, capacity_kwh: float, default_kwh: floa
     unit = np.array(units)
     with np.errstate(over="ignore"):
         kwh = np.where(unit == "%", values / 100 * capacity_kwh, values)
-    good = (unit != "") & (kwh >= 0) & (kwh <= capacity_kwh)
+    good = ((unit != "") | (kwh == 0)) & (kwh >= 0) & (kwh <= capacity_kwh)
     kwh[~good] = default_kwh
     faults, spellings = {}, list(distinct)
     for at in np.flatnonzero(~good).tolist():

@@ -28,11 +28,17 @@ class Job:
         names: The user's columns, as they are called in the output.
         rows: About how many rows the output will have; None if the input is a stream.
         tasks: In the order of the output.
+        charge_kwh: The starting charge of the rows that name none.
+        charge_column: The column that gives the others theirs, if there is one.
+        reads_charges: Whether such a column was looked for.
     """
 
     names: list[str]
     rows: int | None
     tasks: Iterator[Task]
+    charge_kwh: float
+    charge_column: str | None = None
+    reads_charges: bool = False
 
 
 @contextmanager
@@ -51,7 +57,8 @@ def batch(
 
     with _open(path, columns.TRIP_COLUMNS, columns.TRIPS_WANTED, encoding) as table:
         count = _row_count(table)
-        yield Job(table.header.names, count, tasks(table, count))
+        names, column = table.header.names, columns.charge_name(table)
+        yield Job(names, count, tasks(table, count), charge_kwh, column, reads_charges=True)
 
 
 @contextmanager
@@ -78,7 +85,7 @@ def matrix(
     def job(table: Table, chunks: Iterable[Sites], height: int | None) -> Job:
         count = None if height is None else height * len(ends)
         names = [f"origin_{name.strip()}" for name in table.header.names]
-        return Job(names + end_names, count, tasks(chunks, count))
+        return Job(names + end_names, count, tasks(chunks, count), charge_kwh)
 
     wanted = columns.PLACE_COLUMNS, columns.PLACES_WANTED, encoding
     with _open(destinations or origins, *wanted) as table:

@@ -80,12 +80,12 @@ class Run:
             "file": str(path),
             "network": documents.network(self.network),
             "vehicle": documents.vehicle(self.vehicle),
-            **view.document(tally, renamed, time.perf_counter() - started),
+            **view.document(job, tally, renamed, time.perf_counter() - started),
         }
         if as_json:
             output.show(document, (), as_json=True)
         else:
-            for line in view.lines(document):
+            for line in view.lines(document, reads_charges=job.reads_charges):
                 output.tell(line)
 
     def _here(self, job: Job, stack: ExitStack) -> tuple[view.Bar, Generator[Part, None, None]]:

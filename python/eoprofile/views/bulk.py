@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from eoprofile.bulk.jobs import Job
 from eoprofile.bulk.results import STATUSES, Tally
 from eoprofile.views import layout
 from eoprofile.views.documents import Document
@@ -38,9 +39,11 @@ def bar(rows: int | None) -> Iterator[Bar]:
         )
 
 
-def document(tally: Tally, renamed: dict[str, str], seconds: float) -> Document:
+def document(job: Job, tally: Tally, renamed: dict[str, str], seconds: float) -> Document:
     """How the rows fared."""
     return {
+        "charge_kwh": job.charge_kwh,
+        "charge_column": job.charge_column,
         "rows": tally.statuses.total(),
         "statuses": {status: tally.statuses[status] for status in STATUSES},
         "renamed_columns": renamed,
@@ -50,7 +53,7 @@ def document(tally: Tally, renamed: dict[str, str], seconds: float) -> Document:
     }
 
 
-def lines(document: Document) -> Iterator[str]:
+def lines(document: Document, *, reads_charges: bool) -> Iterator[str]:
     """The document in a few lines."""
     way = "with the index" if document["used_index"] else "by searches"
     rows = layout.count(document["rows"], "row")
@@ -61,9 +64,24 @@ def lines(document: Document) -> Iterator[str]:
             yield f"  {count:{width},} {status}"
     if document["statuses"]["ok"] < document["rows"]:
         yield "The column 'reason' says why each row failed."
+    yield from _start(document, reads_charges)
     for old, new in document["renamed_columns"].items():
         yield f"The column {old!r} has the name of a result, so it is now {new!r}."
     if document["index_refusal"]:
         yield f"The index could not be built: {document['index_refusal']}"
     if document["network"]["credit"]:
         yield document["network"]["credit"]
+
+
+def _start(document: Document, reads_charges: bool) -> Iterator[str]:
+    """The vehicle, and where its charge came from."""
+    vehicle, kwh, column = document["vehicle"], document["charge_kwh"], document["charge_column"]
+    capacity_kwh = vehicle["capacity_kwh"]
+    yield f"Vehicle: {vehicle['name'] or 'unnamed'}, with a battery of {capacity_kwh:g} kWh."
+    charge = f"{kwh:g} kWh ({kwh / capacity_kwh * 100:.4g}%)"
+    if column is not None:
+        yield f"Charges are from the column {column!r}; a row without one starts with {charge}."
+    elif reads_charges:
+        yield f"The table has no charge column, so each trip starts with {charge}; see --charge."
+    else:
+        yield f"Each trip starts with {charge}."
