@@ -3,7 +3,9 @@
 import math
 import random
 
+import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -223,3 +225,57 @@ def test_positions_need_roads_with_coordinates():
         eo.Router.from_energies([0], [1], [1], capacity_kwh=5).profile((0, 0), 1)
     with pytest.raises(eo.InputError, match="no road to snap"):
         eo.Router.from_energies([], [], [], capacity_kwh=5, lon=[0], lat=[0]).profile((0, 0), 0)
+
+
+@pytest.fixture
+def street():
+    return flat_router([(0, 0), (1000, 0)], [(0, 1)], lon=10, lat=50)
+
+
+def test_the_hint_for_a_swapped_point_is_a_point(street):
+    with pytest.raises(eo.InputError, match=r"try Point\(10, 50\), .* Point\(lon, lat\)"):
+        street.snap(shapely.Point(50, 10))
+    with pytest.raises(eo.InputError, match=r"try 50,10$"):
+        street.snap((10, 50))
+
+
+def test_tables_and_their_rows_are_read_by_name(street):
+    lat, lon = [50.0, 50.0001], [10.001, 10.009]
+    pairs, points = list(zip(lat, lon, strict=True)), shapely.points(lon, lat)
+    frame = pd.DataFrame({"Lon": lon, "LAT": lat}, index=[7, 3])
+    shapes = geopandas.GeoDataFrame({"name": ["a", "b"]}, geometry=points, crs=4326)
+    for table in (
+        frame,
+        frame.assign(name="x"),
+        frame.astype(object),
+        frame.to_records(),
+        frame.to_dict("records"),
+        list(frame.itertuples(index=False)),
+        [frame.iloc[0], frame.iloc[1]],
+        {"longitude": lon, "latitude": lat},
+        pd.DataFrame({"name": ["a", "b"], "geometry": points}),
+        shapes,
+        shapes.geometry,
+        shapes.rename_geometry("spot"),
+        [shapes.iloc[0], shapes.iloc[1]],
+    ):
+        found, wanted = street.matrix(table, [0]), street.matrix(pairs, [0])
+        np.testing.assert_array_equal(found.energy_kwh(5), wanted.energy_kwh(5))
+        via = [street.route(0, 0, charge_kwh=5, via=stops).energy_kwh for stops in (table, pairs)]
+        assert via[0] == via[1]
+    with pytest.raises(eo.InputError, match="to_crs"):
+        street.matrix(shapes.to_crs(3857))
+    with pytest.raises(eo.InputError, match="both 'LAT' and 'lat'"):
+        street.matrix(frame.assign(lat=0))
+
+
+def test_a_snap_is_a_place(street):
+    snap = street.snap((50.001, 10.005))
+    assert street.snap(snap).distance_m == pytest.approx(0, abs=0.01)
+    assert street.matrix([snap, 0]).shape == (2, 2)
+
+
+def test_digits_in_quotes_get_a_hint(street):
+    for places in (["1"], np.array(["1"])):
+        with pytest.raises(eo.InputError, match="whole numbers, not text: write 1 without"):
+            street.matrix(places)

@@ -1,6 +1,7 @@
 """Turns the user's places into the core's: node ids by look-up, positions by snapping."""
 
 import numbers
+import re
 import reprlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -10,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from eoprofile import _checks, _core, _wording
+from eoprofile import _checks, _core, _place_tables, _wording
 from eoprofile._atlas import Atlas
 from eoprofile._types import Floats, Place
 from eoprofile.errors import InputError
@@ -43,7 +44,7 @@ class Locator:
         if type(place) is int and place in self._counted:
             return place - self._counted.start
         if isinstance(place, bool) or not isinstance(place, numbers.Integral | str):
-            return self._snapped(name, *_lat_lon(name, place))
+            return self._snapped(name, place)
         node = self._atlas.find_node(place if isinstance(place, str) else int(place))
         if node < 0:
             raise self._unknown(name, place)
@@ -60,6 +61,8 @@ class Locator:
 
     def each(self, name: str, places: Iterable[Place]) -> list[Located]:
         """A few places, one by one."""
+        if type(places) not in (list, tuple):
+            places = _place_tables.from_table(name, places)
         if isinstance(places, str) or not isinstance(places, Iterable):
             raise InputError(f"{name} must be a sequence of places, not {reprlib.repr(places)}")
         places = list(places)
@@ -68,7 +71,8 @@ class Locator:
         return [self.one(f"{name}[{at}]", place) for at, place in enumerate(places)]
 
     def many(self, name: str, places: Iterable[Place], threads: int | None) -> _core.Locations:
-        """A sequence of places, an array of node ids, or an array with rows of lat and lon."""
+        """A sequence of places, an array of node ids, rows of lat and lon, or a table."""
+        places = _place_tables.from_table(name, places)
         array = _as_array(places)
         if isinstance(places, str) or not isinstance(places, Iterable) or array.ndim == 0:
             raise InputError(f"{name} must be a sequence of places, not {reprlib.repr(places)}")
@@ -105,19 +109,25 @@ class Locator:
         (lon, lat), distance_m = located.spots()[-1]
         return Snap(lat, lon, distance_m)
 
-    def _snapped(self, name: str, lat: float, lon: float) -> _core.Location:
+    def _snapped(self, name: str, place: Place) -> _core.Location:
+        lat, lon = _lat_lon(name, place)
         location = self._nearest(lat, lon)
         if location is not None and location.distance_m() <= self.max_snap_m:
             return location
         where = f"{name} (latitude {lat:.10g}, longitude {lon:.10g})"
+        is_point = _point(_place_tables.from_record(name, place)) is not None
         if location is None:
-            problem, mend = f"{where} is not on Earth", "give degrees, as (lat, lon)"
+            form = "Point(lon, lat)" if is_point else "(lat, lon)"
+            problem, mend = f"{where} is not on Earth", f"give degrees, as {form}"
         else:
             problem = f"{where} is {_wording.distance(location.distance_m())} from the nearest road"
             mend = f"the limit, max_snap_m (--max-snap), is {_wording.distance(self.max_snap_m)}"
         swapped = self._nearest(lon, lat)
         if swapped is not None and swapped.distance_m() <= self.max_snap_m:
-            mend = f"latitude and longitude seem swapped: try {lon:.10g},{lat:.10g}"
+            right = f"{lon:.10g},{lat:.10g}"
+            if is_point:
+                right = f"Point({lat:.10g}, {lon:.10g}), as a shapely point is Point(lon, lat)"
+            mend = f"latitude and longitude seem swapped: try {right}"
         raise InputError(f"{problem}; {mend}")
 
     def _nearest(self, lat: float, lon: float) -> _core.Location | None:
@@ -126,7 +136,10 @@ class Locator:
         return None
 
     def _unknown(self, name: str, place: Place) -> InputError:
-        if self._counted:
+        digits = isinstance(place, str) and re.fullmatch(r"\s*[+-]?\d{1,19}\s*", place)
+        if digits and self._atlas.roads.node_ids.dtype.kind != "U":
+            hint = f"its node ids are whole numbers, not text: write {int(place)} without quotes"
+        elif self._counted:
             hint = f"its nodes are {self._counted[0]} to {self._counted[-1]}"
         else:
             example = self._atlas.roads.node_ids[0].item()
@@ -137,9 +150,13 @@ class Locator:
 
 def _lat_lon(name: str, place: Place) -> tuple[float, float]:
     pair = place
-    shape = getattr(place, "__geo_interface__", None)
-    if isinstance(shape, dict) and shape.get("type") == "Point":
-        pair = tuple(shape["coordinates"])[1::-1]
+    if type(place) is not tuple:
+        pair = (
+            (place.lat, place.lon)
+            if isinstance(place, Snap)
+            else _place_tables.from_record(name, place)
+        )
+        pair = _point(pair) or pair
     if not (isinstance(pair, tuple | list) or np.ndim(pair) == 1) or len(pair) != 2:
         raise InputError(
             f"{name} is {reprlib.repr(place)}; a place is a node id, a (lat, lon) pair "
@@ -149,11 +166,21 @@ def _lat_lon(name: str, place: Place) -> tuple[float, float]:
     return _checks.number(f"{name}'s latitude", lat), _checks.number(f"{name}'s longitude", lon)
 
 
+def _point(place: Place) -> tuple[Any, ...] | None:
+    """The lat and lon of a shapely point; None for anything else."""
+    shape = getattr(place, "__geo_interface__", None)
+    if isinstance(shape, dict) and shape.get("type") == "Point":
+        return tuple(shape["coordinates"])[1::-1]
+    return None
+
+
 def _as_array(places: Any) -> NDArray[Any]:
     """The places as an array if they are all of one plain kind; otherwise an array of no use."""
     if hasattr(places, "__array__"):
         return np.asarray(places)
-    if isinstance(places, list | tuple | range):
+    if isinstance(places, list | tuple | range) and not any(
+        map(_place_tables.has_names, set(map(type, places)))
+    ):
         with suppress(ValueError, TypeError):
             if (array := np.array(places)).dtype.kind in "iuf":
                 return array

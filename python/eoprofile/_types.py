@@ -12,5 +12,5 @@ Indices: TypeAlias = NDArray[np.uint32]
 Mask: TypeAlias = NDArray[np.bool_]
 Octets: TypeAlias = NDArray[np.uint8]
 PathLike: TypeAlias = str | os.PathLike[str]
-# A node id, a (lat, lon) pair or a shapely point.
+# A node id, a (lat, lon) pair, a shapely point, a `Snap`, or a record with lat and lon.
 Place: TypeAlias = Any
