@@ -294,7 +294,11 @@ def test_figures_are_what_python_would_write(wholes):
         ("batch", "origin,destination,charge,charge_kwh", [], "both stand for charge"),
         ("batch", "origin,destination", ["--threads", 0], "--threads"),
         ("batch", "origin,destination", ["--max-snap", -1], "--max-snap"),
-        ("batch", "origin,destination", ["--charge", 60], "without a unit"),
+        ("batch", "origin,destination", ["--charge", 60], "without a unit; write 60% or"),
+        ("batch", "origin,destination", ["--charge", 0.6], "write 60%, 0.6% or 0.6kWh"),
+        ("batch", "origin,destination", ["-o", "out.csv.gz"], "names a compressed file"),
+        ("batch", "origin,destination", ["-o", "-", "--json"], "both go to standard output"),
+        ("matrix", "node", ["-o", "out.XLSX"], "names a spreadsheet"),
         ("matrix", "id,name", [], "lat and lon, or node"),
         ("matrix", "node", ["--destinations", "absent.csv"], "cannot read absent.csv"),
         ("matrix", "node", ["--destinations", "out.csv"], "would overwrite the input"),
@@ -332,6 +336,20 @@ def test_standard_output_gets_only_the_table(run):
     result = spawn(*command)
     assert (result.returncode, len(result.stdout.splitlines())) == (0, 2)
     assert spawn(*command, "--json").returncode == 2
+
+
+@pytest.mark.parametrize("command", ["batch", "matrix"])
+def test_a_dash_is_standard_output(run, command):
+    write("in.csv", "from,to,node", "0,2,1")
+    result = run(command, "hill.eop", "in.csv", "-o", "-")
+    assert "Wrote 1 row to standard output" in result.err
+    assert not Path("-").exists()
+    assert run(command, "hill.eop", "in.csv", "-o", "./-").status == 0
+    assert result.out == Path("-").read_text()
+
+
+def test_other_outputs_refuse_a_dash(run):
+    assert run("route", "hill.eop", "--from", 0, "--to", 2, "--gpx", "-").refused("write ./-")
 
 
 @pytest.fixture

@@ -157,8 +157,9 @@ def parse_via(texts: list[str] | None, network: Network) -> list[Place]:
 def parse_charge(text: str, vehicle: Vehicle, *, flag: str = "--charge") -> float:
     """A charge in kWh. A bare 60 could be either unit, so it is refused."""
     if (match := _AMOUNT.fullmatch(text)) and not match[2]:
+        share = f"{float(match[1]) * 100:.10g}%, " if 0 < float(match[1]) <= 1 else ""
         raise InputError(
-            f"{flag} is {match[1]}, without a unit; write {match[1]}% or {match[1]}kWh"
+            f"{flag} is {match[1]}, without a unit; write {share}{match[1]}% or {match[1]}kWh"
         )
     return _amount_kwh(flag, text, vehicle.capacity_kwh)
 
