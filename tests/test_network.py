@@ -90,3 +90,8 @@ def test_a_network_never_changes():
 def test_bad_arrays_are_named(changes, message):
     with pytest.raises(eo.InputError, match=message):
         network(**changes)
+
+
+def test_arcs_that_are_far_too_short_are_counted():
+    report = network(length_m=[111, 222, 200_000, 0]).report
+    assert report == {"arcs_shorter_than_straight_line": 2}

@@ -16,6 +16,12 @@ def distance_m(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLik
     return np.asarray(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
+def count_too_short(length_m: Floats, straight_m: Floats) -> int:
+    """How many arcs are far too short for the distance between their ends."""
+    # Rounded coordinates may lengthen the straight line, but never by a metre.
+    return int(np.count_nonzero(length_m < straight_m / 2 - 1))
+
+
 def wrapped(lon: Floats) -> Floats:
     """Longitudes, or differences of two, brought into -180 to 180."""
     return np.asarray(lon + 360.0 * (lon < -180) - 360.0 * (lon > 180))

@@ -69,9 +69,8 @@ class Network:
         tail = _checks.node_indices("tail", tail, len(lon))
         head = _checks.node_indices("head", head, len(lon))
         _checks.same_length(tail=tail, head=head)
-        if length_m is None:
-            length_m = _geo.distance_m(lon[tail], lat[tail], lon[head], lat[head])
-        length_m = _checks.column("length_m", length_m, least=0)
+        straight_m = _geo.distance_m(lon[tail], lat[tail], lon[head], lat[head])
+        length_m = _checks.column("length_m", straight_m if length_m is None else length_m, least=0)
         speeds = _checks.floats("speed_kmh", speed_kmh, above=0, most=TOP_SPEED_KMH)
         speeds = _checks.column("speed_kmh", speeds if speeds.ndim else np.full(len(tail), speeds))
         _checks.same_length(tail=tail, length_m=length_m, speed_kmh=speeds)
@@ -86,7 +85,8 @@ class Network:
                 speed_kmh=speeds,
                 first_segment=one_segment_each(len(tail)),
                 length_m=length_m,
-            )
+            ),
+            report={"arcs_shorter_than_straight_line": _geo.count_too_short(length_m, straight_m)},
         )
 
     @classmethod

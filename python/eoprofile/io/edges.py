@@ -70,8 +70,8 @@ class Assembler:
         straight_m = _geo.distance_m(
             roads.lon[tail], roads.lat[tail], roads.lon[head], roads.lat[head]
         )
-        short = roads.arc_length_m() < straight_m / 2 - 1
-        self.report["arcs_shorter_than_straight_line"] += int(np.count_nonzero(short))
+        short = _geo.count_too_short(roads.arc_length_m(), straight_m)
+        self.report["arcs_shorter_than_straight_line"] += short
         credit = "; ".join(filter(None, [credit, terrain.credit]))
         return Network(roads, name=name, credit=credit, report=dict(sorted(self.report.items())))
 
