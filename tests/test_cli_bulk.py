@@ -349,7 +349,9 @@ def test_a_dash_is_standard_output(run, command):
 
 
 def test_other_outputs_refuse_a_dash(run):
-    assert run("route", "hill.eop", "--from", 0, "--to", 2, "--gpx", "-").refused("write ./-")
+    assert run("route", "hill.eop", "--from", 0, "--to", 2, "--charge", "9%", "--gpx", "-").refused(
+        "write ./-"
+    )
 
 
 @pytest.fixture

@@ -13,6 +13,8 @@ from eoprofile.io.paths import as_path
 
 def output_path(target: str, inputs: Iterable[str | None], *, flag: str = "--output") -> Path:
     """The path that an option names, once it is known to be writable and none of the inputs."""
+    if target == "-":
+        raise InputError(f"{flag} needs the name of a file; for one that is called -, write ./-")
     path = as_path(flag, target)
     check_writable(path)
     for name in filter(None, inputs) if path.is_file() else ():
