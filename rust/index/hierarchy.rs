@@ -77,12 +77,12 @@ impl Hierarchy {
     }
 
     /// The number of its arcs, each of which serves both directions.
-    pub fn arc_count(&self) -> usize {
+    fn arc_count(&self) -> usize {
         self.upper.len()
     }
 
     /// The number of levels in the elimination tree.
-    pub fn height(&self) -> usize {
+    fn height(&self) -> usize {
         self.depth.iter().max().map_or(0, |&most| 1 + most as usize)
     }
 

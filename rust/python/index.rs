@@ -33,14 +33,6 @@ impl PyHierarchy {
         let hierarchy = interruptible(py, None, |monitor| Hierarchy::new(&roads.0, order, monitor));
         Ok(Self(Arc::new(hierarchy?)))
     }
-
-    fn arc_count(&self) -> usize {
-        self.0.arc_count()
-    }
-
-    fn height(&self) -> usize {
-        self.0.height()
-    }
 }
 
 impl PyHierarchy {
