@@ -1,6 +1,9 @@
 """What the Python benchmarks share: New York, timing, and the table of targets."""
 
 import argparse
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -60,6 +63,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in [header, ["---"] * len(header), *rows]:
         print(f"| {' | '.join(row)} |")
     print()
+
+
+def measured(*arguments: object) -> tuple[float, float, float]:
+    """Runs Python. Returns its seconds, its seconds of processor time, and its peak in GB.
+
+    The peak counts the pages of mapped files. It is that of one process, and none starts another.
+    """
+    begin = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)])
+    _, status, usage = os.wait4(process.pid, 0)
+    if status := os.waitstatus_to_exitcode(status):
+        sys.exit(f"{arguments} ended with status {status}")
+    peak_gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return time.perf_counter() - begin, usage.ru_utime + usage.ru_stime, peak_gb
 
 
 def report(times: dict[str, float], targets: Iterable[tuple[str, float, float]]) -> int:

@@ -4,6 +4,8 @@ It needs `pip install routingkit-cch`. Both get the same graph, energies and tri
 """
 
 import sys
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import routingkit_cch as rk
@@ -11,6 +13,11 @@ import routingkit_cch as rk
 import eoprofile as eo
 from common import CAR, mean_seconds, new_york_folder, random_trips, read_new_york, report, seconds
 from eoprofile.vehicles import energy
+
+
+def in_full(table: Callable[[], eo.Profiles]) -> object:
+    many = table()
+    return many.energy_kwh(60), many.distance_m(60), many.duration_s(60)
 
 
 def main() -> int:
@@ -56,13 +63,15 @@ def main() -> int:
     times["Pr-A*"] = mean_seconds(
         lambda a, b: router.profile(a, b, algorithm="forward"), trips[:100]
     )
-    times["cell of a 1,000 × 1,000 matrix"] = (
-        seconds(lambda: router.matrix(*np.transpose(trips))) / 1e6
-    )
-    batch = np.transpose(random_trips(network, 100_000))
-    for threads in (1, 2):
-        duration_s = seconds(lambda threads=threads: router.profiles(*batch, threads=threads))
-        times[f"trip of a batch, threads={threads}"] = duration_s / 100_000
+    square, batch = np.transpose(trips), np.transpose(random_trips(network, 50_000))
+    for kind, fastest in (("", False), ("fastest: ", True)):
+        matrix = partial(router.matrix, *square, fastest=fastest)
+        times[f"{kind}cell of a 1,000 × 1,000 matrix"] = seconds(partial(in_full, matrix)) / 1e6
+        for threads in (1, 2):
+            rows = partial(router.profiles, *batch, fastest=fastest, threads=threads)
+            times[f"{kind}trip of a batch, threads={threads}"] = (
+                seconds(partial(in_full, rows)) / 5e4
+            )
 
     ratios = [
         ("profile", "RoutingKit distance", 2),
@@ -70,7 +79,8 @@ def main() -> int:
         ("order and contraction", "RoutingKit order", 1),
         ("with_vehicle", "RoutingKit customization", 2),
         ("with_conditions", "RoutingKit customization", 2),
-        ("cell of a 1,000 × 1,000 matrix", "profile", 0.1),
+        ("cell of a 1,000 × 1,000 matrix", "profile", 0.024),
+        ("trip of a batch, threads=1", "profile", 1.5),
         ("trip of a batch, threads=2", "trip of a batch, threads=1", 1 / 1.7),
     ]
     targets = [(f"{a} ÷ {b}", times[a] / times[b], most) for a, b, most in ratios]

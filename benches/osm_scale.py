@@ -7,8 +7,6 @@ The extracts, the tiles and the networks stay in the folder for the next run.
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,24 +15,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import eoprofile as eo
-from common import report
+from common import measured, report
 from country.extract import Country
 
 MOST_GB, MOST_BUILD_MINUTES = 16, 25
-
-
-def measured(*arguments: object) -> tuple[float, float, float]:
-    """Runs Python. Returns its seconds, its seconds of processor time, and its peak in GB.
-
-    The peak counts the pages of mapped files. It is that of one process, and none starts another.
-    """
-    begin = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status := os.waitstatus_to_exitcode(status):
-        sys.exit(f"{arguments} ended with status {status}")
-    peak_gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    return time.perf_counter() - begin, usage.ru_utime + usage.ru_stime, peak_gb
 
 
 @contextmanager

@@ -6,7 +6,8 @@ use crate::{Energy, MAX_CAPACITY};
 /// How a path turns a starting charge into an arrival charge.
 ///
 /// With capacity `M`, `need` and `full` lie in `0..=M`, and `-M <= net <= min(need, full)`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Profile {
     /// The least charge that can start it: the largest prefix sum of its energies (ℰmin).
     pub need: Energy,

@@ -55,6 +55,15 @@ pub struct Stats {
     pub seconds: f64,
 }
 
+impl From<(u64, f64)> for Stats {
+    fn from((expansions, seconds): (u64, f64)) -> Self {
+        Self {
+            expansions,
+            seconds,
+        }
+    }
+}
+
 impl std::ops::AddAssign for Stats {
     fn add_assign(&mut self, other: Self) {
         self.expansions += other.expansions;

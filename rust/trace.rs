@@ -2,18 +2,14 @@
 
 use crate::prefetch::prefetch;
 use crate::shapes::wrapped;
-use crate::trips::clock::MICROS_PER_S;
-use crate::{ArcId, Clock, Node, Roads, Step, Tour};
+use crate::{ArcId, Node, Roads, Sizes, Step, Tour};
 
 /// The figures of the roads, as the input has them. What an empty array would tell is NaN.
 pub(crate) struct Atlas<'a> {
     /// Longitude, latitude and height of the junctions, and of the shape points.
     pub nodes: [&'a [f64]; 3],
     pub inner: [&'a [f64]; 3],
-    /// Each segment's metres, and each segment's and turn's seconds.
-    pub sizes: [&'a [f64]; 2],
-    /// Tells the seconds that `sizes` lacks.
-    pub clock: Option<&'a Clock>,
+    pub sizes: Sizes<'a>,
 }
 
 struct Trace {
@@ -49,7 +45,7 @@ impl Atlas<'_> {
             self.inner
                 .iter()
                 .for_each(|column| prefetch(column, segments.start - arc.index()));
-            self.sizes
+            [self.sizes.metres, self.sizes.seconds]
                 .iter()
                 .for_each(|column| prefetch(column, segments.start));
         }
@@ -94,11 +90,9 @@ impl Atlas<'_> {
 
     #[inline]
     fn advance(&self, segment: usize, share: f64, trace: &mut Trace) {
-        // A turn has no length, and so no entry.
-        trace.sums[0] += share * self.sizes[0].get(segment).unwrap_or(&0.0);
-        let timed =
-            || (self.clock).map_or(f64::NAN, |all| all.segment(segment) as f64 / MICROS_PER_S);
-        trace.sums[1] += share * self.sizes[1].get(segment).copied().unwrap_or_else(timed);
+        let [metres, seconds] = self.sizes.of(segment);
+        trace.sums[0] += share * metres;
+        trace.sums[1] += share * seconds;
     }
 
     /// The point at a share of a step's segment. Its ends are exact.

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use eoprofile::ProfileAlgorithm::{Forward, Index};
 use eoprofile::{ArcId, Battery, Graph, Hierarchy, Layout, Monitor, Roads, Router};
 use eoprofile::{
-    Charging, Clock, Plan, Stations, TimedTrip, dissection_order, line_order, on_threads,
+    Batch, Charging, Clock, Location, Plan, Sizes, Stations, TimedTrip, dissection_order,
+    line_order, on_threads,
 };
 
 /// Checks the index against the forward search, and counts trips with several routes.
@@ -158,4 +159,37 @@ fn a_lean_index_gives_the_same_plans() {
     });
     assert_eq!(lean, usual);
     assert!(usual.iter().filter(|stops| stops.len() > 1).count() > 3);
+}
+
+#[test]
+fn a_lean_index_measures_the_ways_that_searches_find() {
+    let (side, monitor) = (40, Monitor::default());
+    let plain = hills::router(side, 1.0);
+    let order = line_order(plain.graph().roads(), &monitor).unwrap();
+    let (roads, kwh) = turning(plain.graph().roads(), side);
+    let seconds = Vec::from_iter((0..kwh.len()).map(|at| 1.0 + (at * 7919 % 10_007) as f64 / 1e3));
+    let clock = Arc::new(Clock::new(roads.clone(), &seconds).unwrap());
+    let hierarchy = Arc::new(Hierarchy::lean_if(true, &roads, &order, &monitor).unwrap());
+    let graph = Graph::new(roads, &kwh, Battery::new(40.0, 0.0).unwrap(), None).unwrap();
+    let router = Arc::new(Router::new(graph));
+    let node = |at: u32| Location::from(router.graph().roads().node(at * 37).unwrap());
+    let (origins, destinations) = (vec![node(3); 40], Vec::from_iter((0..40).map(node)));
+    let sizes = Sizes {
+        seconds: &seconds,
+        ..Sizes::default()
+    };
+    for batch in [None, Some(clock)].map(|clock| Batch::new(router.clone(), clock)) {
+        batch.build_index(hierarchy.clone(), &monitor).unwrap();
+        let [searched, indexed, matrix] = [
+            batch.pairs([&origins, &destinations], sizes, Forward, &monitor),
+            batch.pairs([&origins, &destinations], sizes, Index, &monitor),
+            batch.matrix([&origins[..1], &destinations], sizes, &monitor),
+        ]
+        .map(|table| {
+            let table = table.unwrap();
+            let best = |cell| table.best(cell, 20_000_000, 40_000_000).unwrap();
+            Vec::from_iter((0..40).map(|cell| (best(cell).0, (best(cell).1.seconds * 1e3).round())))
+        });
+        assert_eq!((&indexed, &matrix), (&searched, &searched));
+    }
 }

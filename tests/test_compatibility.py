@@ -55,6 +55,13 @@ def members(name, kind):
             yield from (p for p in parameters(f"{name}.{key}", member) if "0:self" not in p)
 
 
+def as_typed(default):
+    """On a command line, neither a list of one nor a number in text differs from its value."""
+    if isinstance(default, list | tuple) and len(default) == 1:
+        (default,) = default
+    return int(default) if isinstance(default, str) and default.isdigit() else default
+
+
 def public_api():
     for name in eo.__all__:
         yield name
@@ -64,7 +71,7 @@ def public_api():
             yield from parameters(name, value)
     for name, command in typer.main.get_command(cli._app).commands.items():
         for option in command.params:
-            words = "required" if option.required else f"default {option.default!r}"
+            words = "required" if option.required else f"default {as_typed(option.default)!r}"
             yield from (f"eoprofile {name} {flag}: {words}" for flag in option.opts)
 
 
@@ -158,4 +165,6 @@ def test_a_vehicle_of_format_2_opens_whole(tmp_path):
 
 
 if __name__ == "__main__":
-    (DATA / "public-api.txt").write_text("".join(f"{line}\n" for line in public_api()))
+    known = (DATA / "public-api.txt").read_text().splitlines()
+    lines = dict.fromkeys([*known, *public_api()])
+    (DATA / "public-api.txt").write_text("".join(f"{line}\n" for line in lines))

@@ -46,6 +46,11 @@ TRIPS = (
     "origin_lat,origin_lon,destination_lat,destination_lon,charge\n0,0,0,0.08,80%\n0,0.08,0,0,9\n"
 )
 NODE_TRIPS = "origin,destination,payload_kg,vehicle\n0,2,100,nissan-leaf\n2,0,,\n"
+TOURS = (
+    "tour,from,to,soc,payload,temp,recharge,recharge_to,charger_kw,dwell_min\n,,,%,lb,°F,kWh,%,,\n"
+    "a,0,2,50,900,23,5,,,\na,2,0,,10 kg,40,,80,50,20\na,0,2,,,,,,,\n"
+)
+QUERIES = {"dimacs": "p aux sp p2p 2\nq 1 2\nq 2 0\n", "pairs": "# mine\n1 2\n2 0\n"}
 LOGS = {
     "speeds": "time_s,speed_kmh,elevation_m,power_kw,soc,ambient_c,payload_kg,trip\n"
     "0,0,100,1,80,5,90,a\n60,50,110,9,79.5,5,90,a\n120,70,105,12,79,6,90,a\n180,0,100,-3,79,6,90,a\n",
@@ -217,18 +222,28 @@ def test_vehicles(name):
     check(VEHICLES[name], use, 100)
 
 
-@pytest.mark.parametrize("trips", [TRIPS, NODE_TRIPS], ids=["positions", "nodes"])
-def test_trips(trips, capsys):
+def running(capsys, *command):
+    """Gives a file to a command, as its last argument."""
     hill().save("hill.eop")
 
     def use(path):
-        status = main(["batch", "hill.eop", str(path), "-o", "out.csv"])
+        status = main([*command, str(path)])
         said = capsys.readouterr().err
         if status == 2:
             raise eo.InputError(said)
         assert status == 0, said
 
-    check(trips, use, 25)
+    return use
+
+
+@pytest.mark.parametrize("trips", [TRIPS, NODE_TRIPS, TOURS], ids=["positions", "nodes", "tours"])
+def test_trips(trips, capsys):
+    check(trips, running(capsys, "batch", "-o", "out.csv", "hill.eop"), 30)
+
+
+@pytest.mark.parametrize("name", QUERIES)
+def test_queries(name, capsys):
+    check(QUERIES[name], running(capsys, "benchmark", "hill.eop", "--queries"), 30)
 
 
 def test_srtm_tiles():

@@ -11,6 +11,8 @@ __version__: str
 _Steps: TypeAlias = tuple[Ints, Ints, Floats, Floats]
 # The charge at the start and on arrival, each place's snap distance, and expansions and seconds.
 _Drive: TypeAlias = tuple[float, float, list[float], tuple[int, float]]
+# Each segment's metres, and each segment's and turn's seconds or else the clock that has them.
+_Sizes: TypeAlias = tuple[Floats, Floats, Clock | None]
 # The places, the starting charge in kWh, the limit on labels, and whether sums may tie.
 _Query: TypeAlias = tuple[Sequence[int | Location], float, int, bool]
 
@@ -88,7 +90,6 @@ class Router:
     ) -> None: ...
     def heuristic(self) -> tuple[int | None, float]:
         """Which climb factor is in use (None: a computed potential), and λ in kWh a metre."""
-    def build_index(self, hierarchy: Hierarchy, threads: int | None) -> None: ...
     def index_bytes(self) -> int | None: ...
     def has_road(self, places: Sequence[int | Location]) -> bool: ...
     def route(
@@ -103,21 +104,25 @@ class Router:
         self, origin: int | Location, charge_kwh: float, round_trip: bool, with_roads: bool
     ) -> tuple[Ints, Floats, _Steps]:
         """The junctions in reach, the charge at each, and the parts of segments in reach."""
-    def profiles(
+
+class Batch:
+    def __init__(self, router: Router, clock: Clock | None) -> None:
+        """For the thriftiest routes; with a clock, for the quickest whatever the battery."""
+    def build_index(self, hierarchy: Hierarchy, threads: int | None) -> None: ...
+    def has_index(self) -> bool: ...
+    def table(
         self,
-        origins: Locations,
-        destinations: Locations,
-        algorithm: str,
+        ends: Sequence[Locations],
+        sizes: _Sizes,
+        algorithm: str | None,
         threads: int | None,
-        advance: Callable[[float], None],
-    ) -> Table: ...
-    def matrix(
-        self,
-        origins: Locations,
-        destinations: Locations,
-        threads: int | None,
-        advance: Callable[[float], None],
-    ) -> Table: ...
+        advance: Callable[[float], None] | None,
+    ) -> Table:
+        """Origins and destinations pair by pair; without an algorithm all pairs, by the index."""
+    def profile(
+        self, origin: int | Location, destination: int | Location, algorithm: str
+    ) -> Envelope:
+        """One trip again, with its paths."""
 
 class Clock:
     def __init__(self, roads: Roads, segment_s: Floats) -> None: ...
@@ -175,13 +180,11 @@ class Path:
         self,
         nodes: Sequence[Floats],
         inner: Sequence[Floats],
-        sizes: Sequence[Floats],
-        clock: Clock | None,
+        sizes: _Sizes,
     ) -> list[Floats]:
         """Lon, lat, height, distance and time at the start and at each step's end.
 
-        It takes the first three of the nodes and of the shape points, and the last two of the
-        segments. An empty array stands for NaN, or for the times of the clock.
+        It takes the first three of the nodes and of the shape points. An empty array is NaN.
         """
 
     def overflows(self, charge_kwh: float) -> bool: ...
@@ -196,8 +199,14 @@ def charges_kwh(
 
 class Table:
     def min_charge_kwh(self) -> Floats: ...
-    def energy_kwh(self, charges_kwh: Floats) -> Floats:
-        """Takes one charge for each cell."""
+    def figure(self, name: str, charges_kwh: Floats) -> Floats:
+        """energy_kwh, distance_m or duration_s, from one charge for each cell; inf if too low."""
+    def easiest(self) -> Floats:
+        """The metres and the seconds of the way that needs the least, for each cell in turn."""
+    def drive(self, cell: int, charge_kwh: float) -> list[float] | None:
+        """The charge on arrival and the lowest on the way."""
+    def start_for(self, cell: int, arrival_kwh: float) -> float:
+        """The least charge from which the trip arrives with so much; inf if none does."""
     def has_road(self) -> Mask: ...
     def envelope(self, cell: int) -> Envelope:
         """The cell's labels, without their paths."""

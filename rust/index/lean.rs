@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::hierarchy::Hierarchy;
-use super::recipes::{Part, Recipes};
+use super::recipes::{Cookbook, Kind, Part, Recipes};
 use super::shortcuts::{List, Shortcut, Upward};
 use crate::error::require;
 use crate::ids::Direction::{self, Backward, Forward};
@@ -169,15 +169,6 @@ impl<'a, 'b> Shelf<'a, 'b> {
     }
 }
 
-/// What a [`Part`] stands for.
-pub(crate) enum Kind {
-    Arc(ArcId),
-    /// By its number.
-    Recipe(usize),
-    /// A few arcs, which only [`Parts::unpack`] tells.
-    Lean,
-}
-
 /// What all shortcuts are made of, whether they have recipes or are lean.
 #[derive(Debug)]
 pub(crate) struct Parts {
@@ -207,44 +198,6 @@ impl Parts {
             upward,
             capacity,
         })
-    }
-
-    /// The number of recipes.
-    pub fn len(&self) -> usize {
-        self.written.len()
-    }
-
-    /// What kind of part it is.
-    #[inline]
-    pub fn kind(&self, part: Part) -> Kind {
-        match self.written.number(part) {
-            Ok(number) if number < self.len() => Kind::Recipe(number),
-            Ok(_) => Kind::Lean,
-            Err(arc) => Kind::Arc(arc),
-        }
-    }
-
-    #[inline]
-    pub fn halves(&self, number: usize) -> [Part; 2] {
-        self.written.halves(number)
-    }
-
-    /// The arcs that `parts` stand for.
-    pub fn unpack(&self, parts: Vec<Part>) -> Vec<ArcId> {
-        // The recipes take the number of a lean shortcut for that of an arc.
-        let mut rest = self.written.unpack(parts);
-        if !self.hierarchy.is_lean() {
-            return rest;
-        }
-        let mut arcs = Vec::with_capacity(rest.len());
-        while let Some(last) = rest.pop() {
-            match self.split(last) {
-                Ok(halves) => rest.extend(halves),
-                Err(arc) => arcs.push(arc),
-            }
-        }
-        arcs.reverse();
-        arcs
     }
 
     /// For a number that has no recipe: the halves in driving order, or else the arc that it is.
@@ -278,6 +231,39 @@ impl Parts {
 
     pub(super) fn bytes(&self) -> usize {
         self.written.bytes()
+    }
+}
+
+impl Cookbook for Parts {
+    fn len(&self) -> usize {
+        self.written.len()
+    }
+
+    #[inline]
+    fn kind(&self, part: Part) -> Kind {
+        self.written.kind(part)
+    }
+
+    #[inline]
+    fn halves(&self, number: usize) -> [Part; 2] {
+        self.written.halves(number)
+    }
+
+    fn unpack(&self, parts: Vec<Part>) -> Vec<ArcId> {
+        // The recipes take the number of a lean shortcut for that of an arc.
+        let mut rest = self.written.unpack(parts);
+        if !self.hierarchy.is_lean() {
+            return rest;
+        }
+        let mut arcs = Vec::with_capacity(rest.len());
+        while let Some(last) = rest.pop() {
+            match self.split(last) {
+                Ok(halves) => rest.extend(halves),
+                Err(arc) => arcs.push(arc),
+            }
+        }
+        arcs.reverse();
+        arcs
     }
 }
 

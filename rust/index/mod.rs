@@ -5,10 +5,13 @@
 //! | nested dissection | the roads | [`order`], [`peel`], [`separator`], all on a [`region`]; with turns, of [`lines`] |
 //! | contraction | the order | [`hierarchy`]: a [`tree`], its [`pieces`] and its [`grid`] |
 //! | customization | the vehicle | [`customize`] with [`triangles`] and [`candidates`], then [`witness`]; on a vast graph, mostly [`lean`] |
-//! | queries | the trip | [`query`], [`matrix`], both on [`ascent`] |
+//! | queries | the trip | [`query`], [`climb`] for a [`matrix`], both on [`ascent`]; lengths and times from [`sums`] |
+//!
+//! [`quickest`] customizes the same hierarchy with plain numbers, for tables of fastest routes.
 
 pub(crate) mod ascent;
 mod candidates;
+mod climb;
 mod customize;
 mod grid;
 mod hierarchy;
@@ -19,23 +22,28 @@ mod order;
 mod peel;
 mod pieces;
 mod query;
+mod quickest;
 mod recipes;
 mod region;
 mod separator;
 mod shortcuts;
+mod sums;
 mod tree;
 mod triangles;
 mod witness;
 
 use std::sync::{Arc, Mutex};
 
+pub(crate) use climb::Thriftiest;
 pub use hierarchy::Hierarchy;
-pub(crate) use lean::{Kind, Parts};
+pub(crate) use lean::Parts;
 pub use order::{dissection_order, line_order};
-pub(crate) use recipes::Part;
+pub(crate) use quickest::{QuickIndex, Quickest};
 use recipes::Recipes;
+pub(crate) use recipes::{Cookbook, Part};
 use shortcuts::Keep;
 pub(crate) use shortcuts::Upward;
+pub(crate) use sums::{Packed, PartSums};
 
 use crate::ids::Direction;
 use crate::pool::Pool;

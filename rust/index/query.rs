@@ -4,15 +4,16 @@
 //! `net` from there to the other end. Under that exact bound, the search with profiles follows
 //! only the few shortcuts that lie on a nearly best route.
 
-use super::Index;
 use super::ascent::{self, Ascent};
 use super::tree::Depth;
+use super::{Cookbook, Index, Thriftiest};
 use crate::front::Front;
 use crate::ids::Direction::{self, Backward, Forward};
+use crate::measure::Gauge;
 use crate::path::CycleFinder;
 use crate::pool::Workspace;
 use crate::trip::{Anchor, Trip};
-use crate::{Energy, Graph, MAX_CAPACITY, Path, Profile};
+use crate::{Energy, Graph, MAX_CAPACITY, Measure, Path, Profile};
 
 /// More than any battery holds.
 pub(super) const FAR: Energy = MAX_CAPACITY + 1;
@@ -114,6 +115,24 @@ impl Found<'_> {
         let arcs = self.index.recipes.unpack(parts);
         let arcs = self.scratch.cycles.cut_out(self.graph.roads(), arcs);
         self.trip.path(start, arcs, goal)
+    }
+
+    /// The measure of that path, from those of the shortcuts.
+    pub fn measure(&self, profile: Profile, ways: Thriftiest, gauge: Gauge) -> Measure {
+        let labels = match *self.scratch.solutions.path_of(profile) {
+            Meeting::Labels(labels) => labels,
+            Meeting::Direct(position) => return gauge.path(&self.trip.direct[position].1),
+        };
+        let links = (self.scratch.sides.each_ref()).map(|side| &side.ascent.links[..]);
+        let (parts, anchors) = ascent::parts(self.index, links, labels);
+        let [first, last] = Direction::BOTH.map(|side| {
+            gauge.anchor(
+                &self.trip.starts(side)[anchors[side as usize] as usize],
+                side,
+            )
+        });
+        let measures = parts.into_iter().map(|part| ways.part(part, gauge));
+        (measures.chain([last])).fold(first, |so_far, more| gauge.onward(so_far, more, Forward))
     }
 
     fn search(&mut self) {

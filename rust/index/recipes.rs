@@ -26,6 +26,29 @@ impl From<ArcId> for Part {
     }
 }
 
+/// What a [`Part`] stands for.
+pub(crate) enum Kind {
+    Arc(ArcId),
+    /// By its number.
+    Recipe(usize),
+    /// A few arcs, which only [`Cookbook::unpack`] tells.
+    Lean,
+}
+
+/// What the shortcuts of one index are made of.
+pub(crate) trait Cookbook {
+    /// The number of recipes.
+    fn len(&self) -> usize;
+
+    fn kind(&self, part: Part) -> Kind;
+
+    /// A recipe's halves, in driving order.
+    fn halves(&self, number: usize) -> [Part; 2];
+
+    /// The arcs that `parts` stand for.
+    fn unpack(&self, parts: Vec<Part>) -> Vec<ArcId>;
+}
+
 /// The two halves of each shortcut, in driving order.
 #[derive(Debug)]
 pub(crate) struct Recipes {
@@ -58,24 +81,31 @@ impl Recipes {
         self.halves.shrink_to_fit();
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.halves[..])
+    }
+}
+
+impl Cookbook for Recipes {
+    fn len(&self) -> usize {
         self.halves.len()
     }
 
-    /// The number of a part's recipe, or else the arc that it is.
     #[inline]
-    pub fn number(&self, part: Part) -> std::result::Result<usize, ArcId> {
-        let number = part.0.checked_sub(self.arc_count);
-        number.map(|number| number as usize).ok_or(ArcId(part.0))
+    fn kind(&self, part: Part) -> Kind {
+        match part.0.checked_sub(self.arc_count) {
+            None => Kind::Arc(ArcId(part.0)),
+            Some(number) if (number as usize) < self.len() => Kind::Recipe(number as usize),
+            Some(_) => Kind::Lean,
+        }
     }
 
     #[inline]
-    pub fn halves(&self, number: usize) -> [Part; 2] {
+    fn halves(&self, number: usize) -> [Part; 2] {
         self.halves[number]
     }
 
-    /// The arcs that `parts` stand for.
-    pub fn unpack(&self, mut parts: Vec<Part>) -> Vec<ArcId> {
+    fn unpack(&self, mut parts: Vec<Part>) -> Vec<ArcId> {
         // Level by level, so that the processor can wait for many recipes at once.
         let mut finer = Vec::new();
         loop {
@@ -95,10 +125,6 @@ impl Recipes {
             finer.truncate(count);
             std::mem::swap(&mut parts, &mut finer);
         }
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.halves[..])
     }
 }
 

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::interrupt::interruptible;
 use super::roads::PyRoads;
-use crate::{Hierarchy, Router, on_threads};
+use crate::{Hierarchy, on_threads};
 
 #[pyfunction]
 pub fn dissection_order<'py>(
@@ -27,7 +27,7 @@ pub fn dissection_order<'py>(
 }
 
 #[pyclass(name = "Hierarchy", module = "eoprofile._core", frozen)]
-pub struct PyHierarchy(Arc<Hierarchy>);
+pub struct PyHierarchy(pub Arc<Hierarchy>);
 
 #[pymethods]
 impl PyHierarchy {
@@ -36,13 +36,5 @@ impl PyHierarchy {
         let order = order.as_slice()?;
         let hierarchy = interruptible(py, None, |monitor| Hierarchy::new(&roads.0, order, monitor));
         Ok(Self(Arc::new(hierarchy?)))
-    }
-}
-
-impl PyHierarchy {
-    pub fn customize(&self, py: Python, router: &Router, threads: Option<usize>) -> PyResult<()> {
-        interruptible(py, None, |monitor| {
-            on_threads(threads, || router.build_index(self.0.clone(), monitor))
-        })
     }
 }

@@ -1,6 +1,7 @@
 //! The module `eoprofile._core`: convert, call once, map errors. `_core.pyi` documents it.
 
 mod answers;
+mod batch;
 mod index;
 mod interrupt;
 mod paths;
@@ -8,6 +9,7 @@ mod places;
 mod plans;
 mod roads;
 mod router;
+mod table;
 mod trips;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
@@ -45,5 +47,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<paths::PyPath>()?;
     module.add_function(wrap_pyfunction!(paths::charges_kwh, module)?)?;
     module.add_class::<answers::PyEnvelope>()?;
-    module.add_class::<answers::PyTable>()
+    module.add_class::<batch::PyBatch>()?;
+    module.add_class::<table::PyTable>()
 }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::trips::PyClock;
 use crate::trace::Atlas;
-use crate::{Battery, Energy, Path, Profile, Router, Stats, Step, Tour};
+use crate::{Battery, Energy, Path, Profile, Router, Sizes, Stats, Step, Tour};
 
 pub type Out<'py, T> = Bound<'py, PyArray1<T>>;
 pub type Steps<'py> = (Out<'py, i64>, Out<'py, i64>, Out<'py, f64>, Out<'py, f64>);
@@ -27,6 +27,20 @@ fn slices<'a, const N: usize>(arrays: &'a [Array<f64>; N]) -> PyResult<[&'a [f64
         *slice = array.as_slice()?;
     }
     Ok(slices)
+}
+
+/// The fields of [`Sizes`].
+#[derive(FromPyObject)]
+pub struct PySizes<'py>(Array<'py, f64>, Array<'py, f64>, Option<Py<PyClock>>);
+
+impl PySizes<'_> {
+    pub fn borrowed(&self) -> PyResult<Sizes<'_>> {
+        Ok(Sizes {
+            metres: self.0.as_slice()?,
+            seconds: self.1.as_slice()?,
+            clock: self.2.as_ref().map(|clock| &*clock.get().0),
+        })
+    }
 }
 
 /// The charge in kWh at the start and on arrival, each place's snap distance, and the query's cost.
@@ -81,14 +95,12 @@ impl PyPath {
         py: Python<'py>,
         nodes: [Array<f64>; 3],
         inner: [Array<f64>; 3],
-        sizes: [Array<f64>; 2],
-        clock: Option<&PyClock>,
+        sizes: PySizes,
     ) -> PyResult<[Out<'py, f64>; 5]> {
         let atlas = Atlas {
             nodes: slices(&nodes)?,
             inner: slices(&inner)?,
-            sizes: slices(&sizes)?,
-            clock: clock.map(|clock| &*clock.0),
+            sizes: sizes.borrowed()?,
         };
         let columns = atlas.columns(&self.tour, self.router.graph().roads());
         Ok(columns.map(|column| PyArray1::from_vec(py, column)))

@@ -10,8 +10,7 @@ use rayon::prelude::*;
 use super::interrupt::interruptible;
 use super::paths::Out;
 use super::roads::PyRoads;
-use crate::batch::on_threads;
-use crate::{ArcId, Location, Place, Result, Roads, Shapes, Snapper, Verge};
+use crate::{ArcId, Location, Place, Result, Roads, Shapes, Snapper, Verge, on_threads};
 
 #[pyclass(name = "Snapper", module = "eoprofile._core", frozen)]
 pub struct PySnapper(Snapper);

@@ -6,8 +6,7 @@ use numpy::{PyArray1, PyReadonlyArray1 as Array};
 use pyo3::prelude::*;
 
 use super::InputError;
-use super::answers::{PyEnvelope, PyTable, Trips};
-use super::index::PyHierarchy;
+use super::answers::PyEnvelope;
 use super::interrupt::interruptible;
 use super::paths::{Drive, Out, PyPath, Steps, steps};
 use super::places::{PyLocations, location};
@@ -45,15 +44,6 @@ impl PyRouter {
 
     fn heuristic(&self) -> (Option<usize>, f64) {
         self.0.graph().heuristic()
-    }
-
-    fn build_index(
-        &self,
-        py: Python,
-        hierarchy: &PyHierarchy,
-        threads: Option<usize>,
-    ) -> PyResult<()> {
-        hierarchy.customize(py, &self.0, threads)
     }
 
     fn index_bytes(&self) -> Option<usize> {
@@ -162,59 +152,11 @@ impl PyRouter {
             steps(py, &parts),
         ))
     }
-
-    fn profiles(
-        &self,
-        py: Python,
-        origins: Py<PyLocations>,
-        destinations: Py<PyLocations>,
-        algorithm: &str,
-        threads: Option<usize>,
-        advance: Py<PyAny>,
-    ) -> PyResult<PyTable> {
-        let algorithm = profile_algorithm(algorithm)?;
-        let table = interruptible(py, Some(advance), |monitor| {
-            (self.0).profiles(
-                &origins.get().0,
-                &destinations.get().0,
-                algorithm,
-                threads,
-                monitor,
-            )
-        })?;
-        let trips = Trips {
-            router: self.0.clone(),
-            origins,
-            destinations,
-            all_pairs: false,
-        };
-        Ok(PyTable::of(table, trips))
-    }
-
-    fn matrix(
-        &self,
-        py: Python,
-        origins: Py<PyLocations>,
-        destinations: Py<PyLocations>,
-        threads: Option<usize>,
-        advance: Py<PyAny>,
-    ) -> PyResult<PyTable> {
-        let table = interruptible(py, Some(advance), |monitor| {
-            (self.0).matrix(&origins.get().0, &destinations.get().0, threads, monitor)
-        })?;
-        let trips = Trips {
-            router: self.0.clone(),
-            origins,
-            destinations,
-            all_pairs: true,
-        };
-        Ok(PyTable::of(table, trips))
-    }
 }
 
 impl PyRouter {
     /// Runs `query` without the GIL, on the trip's two places and their snap distances.
-    fn on_trip<T: Send>(
+    pub fn on_trip<T: Send>(
         &self,
         origin: &Bound<PyAny>,
         destination: &Bound<PyAny>,
@@ -229,7 +171,7 @@ impl PyRouter {
     }
 }
 
-fn profile_algorithm(name: &str) -> PyResult<ProfileAlgorithm> {
+pub fn profile_algorithm(name: &str) -> PyResult<ProfileAlgorithm> {
     match name {
         "auto" | "index" => Ok(ProfileAlgorithm::Index),
         "forward" => Ok(ProfileAlgorithm::Forward),

@@ -14,6 +14,7 @@ use super::roads::PyRoads;
 use super::router::PyRouter;
 use crate::{
     Clock, Energy, Monitor, Result, Router, Stats, TimedTrip, Tour, Tradeoff, connected_spots,
+    on_threads,
 };
 
 #[pyclass(name = "Clock", module = "eoprofile._core", frozen)]
@@ -32,7 +33,11 @@ impl PyClock {
         if self.0.router.has_index() {
             return Ok(());
         }
-        hierarchy.customize(py, &self.0.router, None)
+        interruptible(py, None, |monitor| {
+            on_threads(None, || {
+                self.0.router.build_index(hierarchy.0.clone(), monitor)
+            })
+        })
     }
 
     fn fastest(&self, router: &PyRouter, query: Query) -> PyResult<Routes> {

@@ -6,7 +6,8 @@
 //! | range | [`range`] |
 //! | time against energy | [`tradeoff`] by an [`explorer`] of [`hull`] and [`bicriteria`], a [`corner`] at a time; each [`leg`] is guided by [`bounds`] and [`resumable`] |
 //! | charging | [`plan`] |
-//! | driving times, for the last two | [`clock`] |
+//! | the quickest way, whatever the battery | [`pace`] |
+//! | driving times, for the last three | [`clock`] |
 
 mod bicriteria;
 pub(crate) mod bounds;
@@ -15,6 +16,7 @@ mod corner;
 mod explorer;
 mod hull;
 pub(crate) mod leg;
+pub(crate) mod pace;
 pub(crate) mod plan;
 pub(crate) mod range;
 pub(crate) mod resumable;

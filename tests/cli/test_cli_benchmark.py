@@ -33,7 +33,7 @@ def test_the_seed_decides_the_trips(run):
 
 def test_infeasible_trips_are_counted_and_left_out(run):
     found = run("benchmark", "hill.eop", "--queries", 30, "--json").json
-    to_the_island = sum(3 in trip for trip in experiment.random_trips(hill(), 30, seed=0))
+    to_the_island = sum(3 in trip for trip in experiment.random_trips(hill().node_ids, 30, seed=0))
     assert found["infeasible_queries"] == to_the_island > 0
     assert sum(band["queries"] for band in found["bands"]) == 30 - to_the_island
     assert list(found["overall"]["algorithms"]) == ALGORITHMS
@@ -112,3 +112,37 @@ def test_an_algorithm_that_is_wrong_only_at_low_charge_is_caught(run, monkeypatc
 )
 def test_bad_counts_are_refused(run, option, value):
     assert run("benchmark", "hill.eop", option, value).refused(f"{option} is")
+
+
+@pytest.mark.parametrize(
+    "queries", ["c mine\np aux sp p2p 2\nq 1 3\nq 3 1\n", "# mine\n1 3\n3,1", "from;to\n1;3\n3;1\n"]
+)
+def test_own_queries_on_own_energies(run, tmp_path, queries):
+    (tmp_path / "own.gr").write_text("p sp 3 3\na 1 2 5000\na 2 3 -1500\na 1 3 4000\n")
+    (tmp_path / "trips").write_text(queries)
+    command = "benchmark", tmp_path / "own.gr", "--queries", tmp_path / "trips"
+    document = run(*command, "--json").json
+    assert (document["queries"], document["infeasible_queries"]) == (2, 1)
+    assert document["overall"]["to_kwh"] == 3.5
+    assert run(*command, "--capacity", 4.5, "--json").json["overall"]["to_kwh"] == 4
+    guided = run("benchmark", "example", "--energies", *command[1:], "--energy-unit", "mWh").out
+    assert "2 trips from" in guided
+    assert "0.003" in guided
+
+
+@pytest.mark.parametrize(
+    ("arcs", "queries", "words"),
+    [
+        ("a 1 2 5\na 2 1 -6", "1 2", "gains energy"),
+        ("a 1 2 5\na 2 3 1", "1 2", "line 3: there is no node 3"),
+        ("a 1 2 5\na 2 1 0.5", "1 2", "line 3: the energy is '0.5'"),
+        ("a 1 2 5\na 2 1 1", "1 2\n2 9", "line 2: the network has no node 9"),
+        ("a 1 2 5\na 2 1 1", "1 2\n2", "line 2: expected two node ids"),
+        ("a 1 2 5\na 2 1 1", "from,to", "has no trips"),
+    ],
+)
+def test_own_files_that_are_wrong(run, tmp_path, arcs, queries, words):
+    (tmp_path / "own.gr").write_text(f"p sp 2 2\n{arcs}\n")
+    (tmp_path / "trips").write_text(f"{queries}\n")
+    files = tmp_path / "own.gr", "--queries", tmp_path / "trips"
+    assert run("benchmark", *files).refused(words)

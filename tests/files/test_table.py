@@ -153,9 +153,9 @@ def test_an_error_names_file_line_and_cause(opened, content, message):
         values(opened(content))
 
 
-def test_a_workbook_and_an_endless_line_are_refused(tmp_path, opened):
-    with pytest.raises(eo.InputError, match="save the sheet as CSV"):
-        Table(tmp_path / "t.xlsx", COLUMNS, wanted="")
+def test_apples_workbook_and_an_endless_line_are_refused(tmp_path, opened):
+    with pytest.raises(eo.InputError, match="export it to Excel or CSV"):
+        Table(tmp_path / "t.numbers", COLUMNS, wanted="")
     with pytest.raises(eo.InputError, match="line 2: this line never ends"):
         opened("lat,lon\n" + "1," * 3_000_000)
 
@@ -209,7 +209,7 @@ def test_any_text_survives_wherever_the_blocks_end(
 
 def test_a_code_page_that_shows_only_late(opened):
     table = opened(("name,lat,lon\n" + "a,1,2\n" * 100_000 + "Café,1,2\n").encode("cp1252"))
-    assert table.file.encoding is None
+    assert not table.file.guessed
     assert values(table)[-1][0] == "Café"
     assert table.file.guessed
 

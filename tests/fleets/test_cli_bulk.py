@@ -14,31 +14,10 @@ from hypothesis import strategies as st
 
 import eoprofile as eo
 from eoprofile.files import text
-from eoprofile.fleets import cells, jobs, results, solver
-from tests.cli.test_cli import hill, runner, spawn
+from eoprofile.fleets import cells, forecast, matrix, results, solver, tally, tasks
+from tests.cli.test_cli import hill, spawn
 
 POSITIONS = "origin_lat,origin_lon,destination_lat,destination_lon"
-
-
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    """Runs commands in a folder that holds hill.eop."""
-    monkeypatch.chdir(tmp_path)
-    hill().save("hill.eop")
-    return runner(capsys, monkeypatch)
-
-
-@pytest.fixture
-def batch(run):
-    """Routes the given lines on the hill, and returns the rows of the output."""
-
-    def route(*lines, options=(), network="hill.eop"):
-        write("trips.csv", *lines)
-        result = run("batch", network, "trips.csv", "-o", "out.csv", *options)
-        assert (result.status, result.out) == (0, ""), result.err
-        return read()
-
-    return route
 
 
 def write(name, *lines):
@@ -77,9 +56,9 @@ def random_trips(network, count, seed=0):
     return lines
 
 
-def set_build_cost(monkeypatch, node_s):
-    monkeypatch.setattr(solver, "_ORDER_S", 0.0)
-    monkeypatch.setattr(solver, "_CUSTOMIZE_S", node_s)
+def set_build_cost(monkeypatch, searches):
+    monkeypatch.setattr(forecast, "_ORDER", -1.0)
+    monkeypatch.setattr(forecast, "_CUSTOMIZE", searches)
 
 
 def check_against_single_queries(rows, router):
@@ -102,6 +81,11 @@ def check_against_single_queries(rows, router):
             }
             found = {name: float(row[name] or "inf") for name in expected}
             assert found == pytest.approx(expected, abs=1e-7)
+            if energy_kwh < math.inf:
+                # Near a full battery, `route` may find a quicker one among equals.
+                piece = [p for p in profile.pieces if p.from_kwh <= charge_kwh + 1e-9][-1]
+                assert float(row["duration_s"]) == pytest.approx(piece.route.duration_s, abs=1e-3)
+                assert float(row["distance_m"]) == pytest.approx(piece.route.distance_m, abs=1e-3)
             assert row["origin_snap_m"] == f"{profile.origin_snap_m:.3f}"
             assert row["destination_snap_m"] == f"{profile.destination_snap_m:.3f}"
             assert (row["status"] == "ok") == (energy_kwh < math.inf) == (not row["reason"])
@@ -150,6 +134,10 @@ def test_each_failure_has_its_reason_and_the_rest_go_on(batch):
         assert words in row["reason"]
         assert bool(row["energy_kwh"]) == (status == "ok")
     assert float(rows[0]["min_charge_kwh"]) == need
+
+
+def test_a_lone_quote_is_a_bad_row(batch):
+    assert column(batch("from,to", "0,2", '"'), "status") == ["ok", "bad_input"]
 
 
 def test_a_battery_that_is_too_small_is_not_a_missing_road(batch):
@@ -298,7 +286,7 @@ def test_figures_are_what_python_would_write(wholes):
         ("batch", "origin,destination", ["--charge", 0.6], "write 60%, 0.6% or 0.6kWh"),
         ("batch", "origin,destination", ["-o", "out.csv.gz"], "names a compressed file"),
         ("batch", "origin,destination", ["-o", "-", "--json"], "both go to standard output"),
-        ("matrix", "node", ["-o", "out.XLSX"], "names a spreadsheet"),
+        ("matrix", "node", ["-o", "out.ODS"], "names another kind of spreadsheet"),
         ("matrix", "id,name", [], "lat and lon, or node"),
         ("matrix", "node", ["--destinations", "absent.csv"], "cannot read absent.csv"),
         ("matrix", "node", ["--destinations", "out.csv"], "would overwrite the input"),
@@ -327,7 +315,7 @@ def test_an_error_in_mid_run_leaves_the_old_output(run, monkeypatch):
 def test_a_table_without_rows(run, command, header):
     write("in.csv", header)
     assert run(command, "hill.eop", "in.csv", "-o", "out.csv", "--json").json["rows"] == 0
-    assert Path("out.csv").read_text().endswith(",status,reason\n")
+    assert Path("out.csv").read_text().endswith(",status,reason,distance_m,duration_s\n")
 
 
 def test_standard_output_gets_only_the_table(run):
@@ -357,17 +345,16 @@ def test_other_outputs_refuse_a_dash(run):
 @pytest.fixture
 def searches(monkeypatch):
     """Makes the example's index cost 500 searches, and lists the searches that are then made."""
-    made, search = [], solver.Solver._search
+    made, run = [], tasks.Task.run
 
-    def counted(self, starts, *more):
-        table = search(self, starts, *more)
-        made.append(len(starts))
-        self._search_s = self._searches
-        return table
+    def counted(self, *more):
+        made.append(len(self.origins) * (not self.indexed))
+        return run(self, *more)
 
-    monkeypatch.setattr(solver.Solver, "_search", counted)
+    monkeypatch.setattr(tasks.Task, "run", counted)
+    monkeypatch.setattr(forecast.Forecast, "work", lambda _self, origins, _ends: len(origins))
     monkeypatch.setattr(text, "_BLOCK_BYTES", 400)
-    set_build_cost(monkeypatch, 500 / eo.example_network().node_count)
+    set_build_cost(monkeypatch, 500)
     return made
 
 
@@ -375,10 +362,10 @@ def searches(monkeypatch):
     ("lines", "piped", "indexed", "searched"),
     [
         (["0,1"] * 400, False, False, [400]),
-        (["0,1"] * 1000, False, True, [16]),
+        (["0,1"] * 1000, False, True, [0]),
         (["0,1", "x,1", "x,1"] * 400, False, False, [400]),
         (["0,1"] * 400, True, False, [400]),
-        (["0,1"] * 1000, True, True, range(500, 700)),
+        (["0,1"] * 1000, True, True, range(300, 501)),
     ],
 )
 def test_the_index_is_built_when_it_pays(run, searches, lines, piped, indexed, searched):
@@ -397,7 +384,7 @@ def test_the_index_is_built_when_it_pays(run, searches, lines, piped, indexed, s
 def test_searches_take_over_if_the_index_is_refused(run, monkeypatch, trouble):
     set_build_cost(monkeypatch, 0)
     write("places.csv", "node", *range(9))
-    command = "matrix", "example", "places.csv", "-o"
+    command = "matrix", "example", "places.csv", "--charge", "80%", "-o"
     assert "with the index" in run(*command, "indexed.csv").err
     tries = []
 
@@ -412,7 +399,7 @@ def test_searches_take_over_if_the_index_is_refused(run, monkeypatch, trouble):
 
 @pytest.mark.parametrize("most_cells", [3, 20, 1000])
 def test_a_matrix_is_the_same_in_blocks_of_any_size(run, monkeypatch, most_cells):
-    monkeypatch.setattr(jobs, "_MOST_CELLS", most_cells)
+    monkeypatch.setattr(matrix, "_MOST_CELLS", most_cells)
     set_build_cost(monkeypatch, 0)
     nodes = [7, 1, "x", 17, 4, 13, 0, 2]
     write("places.csv", "name,node", *(f"p{node},{node}" for node in nodes))
@@ -446,18 +433,18 @@ def test_a_matrix_with_its_own_destinations(run):
 def test_rows_are_written_before_later_ones_are_read(run, monkeypatch):
     monkeypatch.setattr(text, "_BLOCK_BYTES", 400)
     set_build_cost(monkeypatch, 0)
-    held, lines, add = [0], cells.lines, results.Tally.add
+    held, lines, add = [0], cells.lines, tally.Tally.add
 
     def reading(rows):
         held.append(held[-1] + len(rows))
         return lines(rows)
 
-    def writing(self, other):
-        held.append(held[-1] - other.statuses.total())
-        add(self, other)
+    def writing(self, columns, *more):
+        held.append(held[-1] - len(columns["start_kwh"]))
+        add(self, columns, *more)
 
     monkeypatch.setattr(cells, "lines", reading)
-    monkeypatch.setattr(results.Tally, "add", writing)
+    monkeypatch.setattr(tally.Tally, "add", writing)
     write("trips.csv", "from,to", *["0,2"] * 5000)
     assert run("batch", "hill.eop", "trips.csv", "-o", "out.csv", "--threads", 2).status == 0
     assert 100 < max(held) < 400

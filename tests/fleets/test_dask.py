@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 import eoprofile as eo
 from eoprofile.cli import options
 from eoprofile.files import text
-from eoprofile.fleets import cluster, jobs, results
+from eoprofile.fleets import cluster, columns, forecast, matrix, tally
 from eoprofile.routing import transfer
 from tests.cli.test_cli import runner, spawn
 from tests.fleets.test_cli_bulk import random_trips, write
@@ -112,14 +112,14 @@ def same_as_here(run, command, workers, before=lambda: None):
 
 def after_part(monkeypatch, number, action):
     """Acts when so many results have been written."""
-    add, count = results.Tally.add, iter(range(1, 10**6))
+    add, count = tally.Tally.add, iter(range(1, 10**6))
 
-    def adding(self, other):
-        add(self, other)
+    def adding(self, *rows):
+        add(self, *rows)
         if next(count) == number:
             action()
 
-    monkeypatch.setattr(results.Tally, "add", adding)
+    monkeypatch.setattr(tally.Tally, "add", adding)
 
 
 def hide_file_once_open(monkeypatch):
@@ -151,7 +151,7 @@ def test_a_batch_is_the_same_and_each_worker_loads_once(run, workers, monkeypatc
 
 
 def test_a_matrix_on_a_network_without_a_file(run, workers, monkeypatch):
-    monkeypatch.setattr(jobs, "_MOST_CELLS", 50)
+    monkeypatch.setattr(matrix, "_MOST_CELLS", 50)
     write("places.csv", "node", *range(23), "nowhere")
     assert same_as_here(run, ["matrix", "example", "places.csv", "--charge", "30%"], workers)
     assert set(workers.loads().values()) == {1}
@@ -199,10 +199,11 @@ def test_workers_of_another_version_are_refused(run, workers, monkeypatch):
 
 
 def test_an_error_on_a_worker_ends_the_run_with_its_words(run, workers, monkeypatch):
-    monkeypatch.setattr(jobs.columns, "charges_kwh", lambda _table, rows, *_: -np.ones(len(rows)))
+    monkeypatch.setattr(forecast.Forecast, "work", lambda *_: 0)
+    monkeypatch.setattr(columns, "places", lambda _table, rows, *_: np.full(len(rows), 10**6))
     result = run(*BATCH, "-o", "out.csv", *workers.option)
     assert (result.status, Path("out.csv").exists()) == (2, False)
-    assert "a Dask worker failed: charge_kwh is -1" in result.err
+    assert "a Dask worker failed: there is no node 1000000" in result.err
 
 
 def test_a_scheduler_that_stops_is_an_error_and_leaves_no_output(
@@ -244,3 +245,28 @@ def test_dask_is_imported_only_for_a_scheduler(run):
     assert result.returncode == 0
     assert b"eoprofile.fleets.local" in result.stderr
     assert b"dask" not in result.stderr
+
+
+@pytest.mark.parametrize("options", [[], ["--fastest"]])
+def test_kinds_and_tours_are_the_same(run, workers, options):
+    header, *lines = Path("trips.csv").read_text().splitlines()
+    more = (f"{line},{at // 3},{at % 2 * 400},{at % 3 * 9}" for at, line in enumerate(lines))
+    write("trips.csv", f"{header},tour,payload_kg,temperature_c", *more)
+    vans = "--vehicle", "mg4", "--vehicle", "renault-kangoo"
+    assert same_as_here(run, [*BATCH, *vans, *options], workers)
+
+
+def test_a_paused_worker_is_named_and_ends_the_run(run, monkeypatch, tmp_path):
+    monkeypatch.setattr(cluster, "_LOOK_S", 0.1)
+    monkeypatch.setattr(cluster, "_MOST_PAUSE_S", 0.5)
+    limits = {f"distributed.worker.memory.{key}": False for key in ("target", "spill", "terminate")}
+    with (
+        dask.config.set(limits),
+        local_cluster(tmp_path, n_workers=1, memory_limit="10MB", silence_logs=50) as local,
+    ):
+        while next(iter(local.scheduler.workers.values())).status.name != "paused":
+            time.sleep(0.05)
+        result = run(*BATCH, "-o", "out.csv", "--scheduler", local.scheduler_address)
+    assert (result.status, Path("out.csv").exists()) == (2, False)
+    assert "for lack of memory; waiting" in result.err
+    assert "--memory-limit" in result.err

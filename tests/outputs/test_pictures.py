@@ -334,7 +334,7 @@ def test_bad_arguments(results, tmp_path):
 
 
 def test_the_benchmark_has_a_dot_for_each_trip(router, tmp_path):
-    trips = [*experiment.random_trips(router.network, 12, 0), (1, 1)]
+    trips = [*experiment.random_trips(router.network.node_ids, 12, 0), (1, 1)]
     trials = [trial for trip in trips if (trial := experiment.run(router, trip, 1))]
     figure = benchmark.compose(trials, "", "")
     for ax, name in zip(figure.axes, ("forward", "backward", "bidirectional"), strict=True):

@@ -23,6 +23,27 @@ def from_networkx(
     return graphs.from_networkx(graph, elevation, missing, turn_costs, driving_side)
 
 
+def batch(router: Any, frame: Any, *arguments: Any) -> Any:
+    """See `Router.batch`."""
+    from eoprofile.fleets import frames
+
+    return frames.batch(router, frame, *arguments)
+
+
+def to_frame(many: Any, *arguments: Any) -> Any:
+    """See `Profiles.to_frame`."""
+    from eoprofile.fleets import frames
+
+    return frames.of_profiles(many, *arguments)
+
+
+def plot_profiles(many: Any, ax: "Axes | None") -> "Axes":
+    """See `Profiles.plot`."""
+    from eoprofile.outputs.pictures import fleet
+
+    return fleet.plot(many, ax)
+
+
 def plot_vehicle(vehicle: "Vehicle", ax: "Axes | None") -> "Axes":
     """See `Vehicle.plot`."""
     from eoprofile.outputs.pictures import vehicle as picture

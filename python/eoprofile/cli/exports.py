@@ -26,15 +26,16 @@ class Maps:
     ] = None
     geojson: Annotated[str | None, typer.Option(metavar="FILE", help="Save GeoJSON.")] = None
 
-    def check(self, inputs: Sequence[str | None]) -> dict[str, Path]:
-        """The files that were asked for. Call it before the work starts."""
+    def check(self, inputs: Sequence[str | None], beside: Path | None = None) -> dict[str, Path]:
+        """The files that were asked for, `beside` any --output. Call it before the work starts."""
         paths = {
             kind: files.output_path(target, inputs, flag=f"--{kind}")
             for kind, target in asdict(self).items()
             if target is not None
         }
-        if len({path.resolve() for path in paths.values()}) < len(paths):
-            flags = ", ".join(f"--{kind}" for kind in paths)
+        written = paths | ({"output": beside} if beside else {})
+        if len({path.resolve() for path in written.values()}) < len(written):
+            flags = ", ".join(f"--{kind}" for kind in written)
             raise InputError(f"{flags} must each name a file of its own")
         if "plot" in paths:
             pictures.check_figure_path(paths["plot"])

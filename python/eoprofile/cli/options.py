@@ -1,7 +1,7 @@
 """The arguments that several commands share, and what their text means."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +21,8 @@ from eoprofile.routing.router import Router
 from eoprofile.routing.transfer import Recipe
 from eoprofile.vehicles import Conditions, Vehicle
 
+DEFAULT_VEHICLE = "nissan-leaf"
+
 NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A saved network, or 'example'.")
 ]
@@ -36,6 +38,9 @@ Via = Annotated[
 ]
 Charge = Annotated[
     str, typer.Option("--charge", metavar="AMOUNT", help="The starting charge: 60% or 12kWh.")
+]
+MaxSnap = Annotated[
+    float, typer.Option(metavar="METRES", help="How far from a road a position may lie.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -86,15 +91,9 @@ def open_network(name: str) -> Network:
 
 
 @dataclass(frozen=True)
-class Car:
-    """The options that choose the vehicle and set it up."""
+class Fittings:
+    """The options that set a vehicle up."""
 
-    vehicle: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME|FILE", help="A preset (see 'eoprofile vehicles') or a TOML file."
-        ),
-    ] = "nissan-leaf"
     capacity: Annotated[
         float | None,
         typer.Option(metavar="KWH", help="The usable battery, if not the vehicle's own."),
@@ -117,11 +116,11 @@ class Car:
         typer.Option(metavar="PLUGS", help="More plugs that it can use, such as nacs or ccs2."),
     ] = None
 
-    def open(self) -> Vehicle:
+    def on(self, name: str) -> Vehicle:
         """The preset or the file, with the options that were given."""
-        is_file = self.vehicle.lower().endswith(".toml") or Path(self.vehicle).name != self.vehicle
+        is_file = name.lower().endswith(".toml") or Path(name).name != name
         vehicle = (Vehicle.load if is_file else Vehicle.preset)(
-            self.vehicle,
+            name,
             capacity_kwh=self.capacity,
             payload_kg=self.payload,
             # A file's own reserve might not fit the new capacity.
@@ -140,15 +139,30 @@ class Car:
 
 
 @dataclass(frozen=True)
+class Car:
+    """The options that choose the vehicle and set it up."""
+
+    vehicle: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME|FILE", help="A preset (see 'eoprofile vehicles') or a TOML file."
+        ),
+    ] = DEFAULT_VEHICLE
+    fittings: Fittings = field(default_factory=Fittings)
+
+    def open(self) -> Vehicle:
+        """The vehicle."""
+        return self.fittings.on(self.vehicle)
+
+
+@dataclass(frozen=True)
 class Setup:
     """All that makes a router. Each part is opened when first needed, so cheap checks go first."""
 
     network_name: NetworkName
     car: Car
     day: Day
-    max_snap: Annotated[
-        float, typer.Option(metavar="METRES", help="How far from a road a position may lie.")
-    ] = DEFAULT_MAX_SNAP_M
+    max_snap: MaxSnap = DEFAULT_MAX_SNAP_M
 
     @property
     def inputs(self) -> list[str | None]:

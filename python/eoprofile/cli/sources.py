@@ -10,6 +10,7 @@ from pathlib import Path
 from eoprofile.basics.errors import InputError
 from eoprofile.files.compressed import pieces
 from eoprofile.files.paths import as_path
+from eoprofile.files.table import ENDINGS
 from eoprofile.network.charger import Charger
 from eoprofile.network.network import Network
 from eoprofile.readers.csv_tables import read_csv
@@ -18,7 +19,7 @@ from eoprofile.readers.osm.reader import Build, paths_of
 from eoprofile.terrain.download import Download
 
 _OSM, _CSV, _DIMACS = "an OpenStreetMap extract", "a CSV table", "a DIMACS graph"
-_SUFFIXES = {".pbf": _OSM, ".osm": _OSM, ".csv": _CSV, ".tsv": _CSV, ".gr": _DIMACS}
+_SUFFIXES = {".pbf": _OSM, ".osm": _OSM, ".gr": _DIMACS} | dict.fromkeys(ENDINGS, _CSV)
 _PACKING = re.compile(r"\.(gz|bz2|xz|zip)$")
 _STARTS = {_OSM: re.compile(rb"OSMHeader|<osm\b"), _DIMACS: re.compile(rb"(?m)^p\s+sp\s")}
 # The options that only one format has.

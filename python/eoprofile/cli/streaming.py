@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,32 +14,20 @@ import typer
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.progress import Advance, progress_bar
+from eoprofile.basics.types import Document
 from eoprofile.cli import files, options, output
 from eoprofile.files.atomic import replacing
+from eoprofile.files.header import Columns
 from eoprofile.files.paths import as_path
-from eoprofile.fleets import local, results
-from eoprofile.fleets.jobs import Job
-from eoprofile.fleets.results import Part, Tally
+from eoprofile.files.table import Table, open_source
+from eoprofile.fleets import local, results, sinks
+from eoprofile.fleets.job import Job, Means, checked
 from eoprofile.fleets.solver import Solver
+from eoprofile.fleets.tally import Tally
+from eoprofile.fleets.tasks import Runner
 from eoprofile.outputs.terminal import bulk as view
 from eoprofile.routing.results import documents
 from eoprofile.vehicles import energy
-
-# The endings that promise something other than plain text.
-_OTHER_FORMATS = {
-    "a compressed file": ".gz .gzip .tgz .bz2 .xz .lzma .zst .zstd .lz4 .br .z .zip .7z .rar",
-    "a spreadsheet": ".xlsx .xlsm .xlsb .xls .ods .fods .numbers",
-    "a binary file": ".parquet .feather .arrow .tar",
-}
-
-
-def _check_ending(path: Path) -> None:
-    for kind, endings in _OTHER_FORMATS.items():
-        if path.suffix.lower() in endings.split():
-            raise InputError(
-                f"--output is {path}, which names {kind}, but the table is plain CSV; "
-                "end the name in .csv, or pipe `-o -` to a program that converts it"
-            )
 
 
 @contextmanager
@@ -57,7 +45,7 @@ def _standard_output() -> Iterator[BinaryIO]:
 
 @dataclass(frozen=True)
 class Run:
-    """Where the table goes, and where the work is done."""
+    """Which routes are wanted, where the table goes, and where the work is done."""
 
     target: Annotated[
         str,
@@ -65,9 +53,16 @@ class Run:
             "--output",
             "-o",
             metavar="FILE",
-            help="Where to write the CSV table; - is standard output.",
+            help="The table to write: .csv, .xlsx or .parquet; - is standard output.",
         ),
     ]
+    fastest: Annotated[
+        bool, typer.Option("--fastest", help="Take the quickest routes, not the thriftiest.")
+    ] = False
+    sheet: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="In a workbook; by default the first that fits."),
+    ] = None
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The input's code page, such as cp1250.")
     ] = None
@@ -91,64 +86,82 @@ class Run:
                         f"standard output goes to the input {name}; choose another file"
                     )
         else:
-            _check_ending(as_path("--output", self.target))
+            sinks.for_path(as_path("--output", self.target))
             path = files.output_path(self.target, inputs)
         if self.as_json and (path is None or files.is_standard_output(path)):
             raise InputError("--json and --output both go to standard output; give --output a file")
         return path
 
+    @contextmanager
+    def table(
+        self, path: Path, columns: Columns, wanted: str, sheet: str | None
+    ) -> Iterator[Table]:
+        """Opens an input."""
+        source = open_source(path, encoding=self.encoding, sheet=sheet)
+        with Table(source, columns, wanted=wanted) as table:
+            yield checked(table)
+
     def write(
-        self, setup: options.Setup, work: AbstractContextManager[Job], path: Path | None
-    ) -> None:
-        """Routes a job into a file or else standard output, and shows the summary."""
+        self, setup: options.Setup, job: Job, path: Path | None, charge: str
+    ) -> tuple[Document, Tally]:
+        """Routes a job into a file or else standard output. Returns the summary and its counts."""
         checks.number("--max-snap", setup.max_snap, least=0)
         if self.threads is not None:
             checks.whole_number("--threads", self.threads, least=1, most=1024)
-        started, tally = time.perf_counter(), Tally()
+        started, sink = time.perf_counter(), sinks.for_path(path)
+        names = [
+            start + (name.strip() if start else name)
+            for start, table in job.tables
+            for name in table.header.names
+        ]
+        renamed = results.renamed(names, job.layout)
         with ExitStack() as stack:
-            job = stack.enter_context(work)
-            header, renamed = results.header(job.names)
-            advance, parts = self._begin(setup, job, stack)
-            with closing(parts), _standard_output() if path is None else replacing(path) as file:
-                file.write(header)
-                for part in parts:
-                    file.writelines(part.text)
-                    tally.add(part.tally)
-                    advance(part.tally.statuses.total())
+            runner, advance = self._begin(setup, job, stack)
+            means = Means(runner, sink.keep, advance)
+            parts = stack.enter_context(closing(job.parts(means)))
+            with _standard_output() if path is None else replacing(path) as file:
+                sink.write(file, job, [renamed.get(name, name) for name in names], parts)
+        counts, own = means.tally.total(), job.document(means.tally)
+        statuses = [*results.STATUSES, *[results.NOT_REACHED] * bool(own.get("tours"))]
+        warnings = [*energy.warnings(setup.vehicle, setup.conditions), *own.pop("warnings", ())]
         document = {
             "file": "standard output" if path is None else str(path),
             **documents.setting(setup.network, setup.vehicle, setup.conditions),
-            "warnings": energy.warnings(setup.vehicle, setup.conditions),
-            "charge_kwh": job.charge_kwh,
-            "charge_column": job.charge_column,
-            "rows": tally.statuses.total(),
-            "statuses": {status: tally.statuses[status] for status in results.STATUSES},
+            "warnings": list(dict.fromkeys(warnings)),
+            "fastest": self.fastest,
+            "charge": charge.strip(),
+            "charge_kwh": options.parse_charge(charge, setup.vehicle),
+            **own,
+            "unread_sheets": list(dict.fromkeys(n for _, t in job.tables for n in t.file.unread)),
+            "rows": counts.total(),
+            "statuses": {status: counts[status] for status in statuses},
             "renamed_columns": renamed,
-            "used_index": tally.indexed,
-            "index_refusal": tally.refusal or None,
+            "used_index": means.tally.indexed,
+            "index_refusal": means.tally.refusal or None,
             "seconds": round(time.perf_counter() - started, 3),
         }
+        return document, means.tally
+
+    def show(self, document: Document) -> None:
+        """Shows the summary."""
         if self.as_json:
             output.print_json(document)
         else:
-            for line in view.lines(document, reads_charges=job.reads_charges):
+            for line in view.lines(document):
                 output.tell(line)
 
-    def _begin(
-        self, setup: options.Setup, job: Job, stack: ExitStack
-    ) -> tuple[Advance, Generator[Part, None, None]]:
+    def _begin(self, setup: options.Setup, job: Job, stack: ExitStack) -> tuple[Runner, Advance]:
         # Only one bar can show at a time, so this one opens when the router or the client is there.
         rows = progress_bar("Routing", job.rows, show=True, unit="rows")
         if self.scheduler is None:
-            engine, bar = setup.router._engine, stack.enter_context(rows)
+            router, bar = setup.router, stack.enter_context(rows)
 
             def building(started: bool) -> None:
                 bar.update(description="Building the index" if started else "Routing")
 
-            return bar, local.run(Solver(engine, self.threads, building), job.tasks, self.threads)
+            return partial(local.run, Solver(router, self.threads, building), self.threads), bar
         from eoprofile.fleets import cluster
 
         client = stack.enter_context(cluster.connect(self.scheduler))
-        waiting = partial(output.tell, "The Dask cluster has no worker; waiting for one.")
-        parts = cluster.Cluster(client, setup.recipe, self.threads, waiting).run(job.tasks)
-        return stack.enter_context(rows), parts
+        runner = cluster.Cluster(client, setup.recipe, self.threads, output.tell).run
+        return runner, stack.enter_context(rows)

@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from eoprofile.basics.errors import InputError
+from eoprofile.files import parquet, workbook
 from eoprofile.files.text import TextFile
 
 _DECLARATION = re.compile(r"\A\s*<\?xml.*?\?>", re.DOTALL)
@@ -14,6 +15,8 @@ _DECLARATION = re.compile(r"\A\s*<\?xml.*?\?>", re.DOTALL)
 
 def is_gpx(path: Path) -> bool:
     """Whether a text file starts as XML does."""
+    if path.suffix.lower() in (*workbook.ENDINGS, *parquet.ENDINGS):
+        return False
     with closing(TextFile(path).text()) as text:
         return next((part for part in text if part.strip()), "").lstrip().startswith("<")
 

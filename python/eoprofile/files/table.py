@@ -1,4 +1,4 @@
-"""CSV tables as spreadsheets save them, read a chunk at a time in constant memory.
+"""Tables in CSV, in a workbook or in Parquet, read a chunk at a time.
 
 with Table(path, {"lat": Column(LATITUDE)}, wanted="the column lat") as table:
     for rows in table:
@@ -6,48 +6,74 @@ with Table(path, {"lat": Column(LATITUDE)}, wanted="the column lat") as table:
         rows.check()  # Or go on, and look at rows.faults.
 """
 
-import csv
 import math
-from collections.abc import Iterator
-from itertools import chain, compress
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate, chain
 from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.progress import Advance
-from eoprofile.basics.types import Floats, Ints
-from eoprofile.files import numerals
-from eoprofile.files.header import SEARCHED_LINES, Columns, find_header
+from eoprofile.basics.types import Floats
+from eoprofile.files import numerals, parquet, units, workbook
+from eoprofile.files.delimited import Delimited, can_be_read_twice
+from eoprofile.files.header import Columns
+from eoprofile.files.source import THE_ROW, Block, Source
 from eoprofile.files.text import TextFile
 
-if TYPE_CHECKING:
-    from _csv import Reader
+ENDINGS = (".csv", ".tsv", *workbook.ENDINGS, *parquet.ENDINGS)
 
-_THE_ROW = "the row"
+
+def open_source(
+    path: Path,
+    *,
+    encoding: str | None = None,
+    forgiving: bool = False,
+    sheet: str | None = None,
+    advance: Advance = lambda _bytes: None,
+) -> Source:
+    """The table in a file, whose format is known by its content.
+
+    Args:
+        encoding: For text without a byte-order mark; by default UTF-8, or else Windows-1252.
+        forgiving: As for `TextFile`.
+        sheet: That of a workbook; by default the first that has the wanted columns.
+        advance: Is told how many more bytes of a text file have been read.
+    """
+    text, start = TextFile(path, encoding=encoding, forgiving=forgiving), b""
+    with suppress(OSError):  # To read the text will say what is wrong.
+        if can_be_read_twice(path):
+            with path.open("rb") as file:
+                start = file.read(8)
+    if book := workbook.opened(path, start, sheet):
+        return book
+    if sheet is not None:
+        raise InputError(f"{path} is no workbook, so it has no sheet {sheet!r}")
+    return parquet.Parquet(path) if start.startswith(parquet.MARK) else Delimited(text, advance)
 
 
 class Table:
     """An open table, whose rows can be iterated once, in chunks.
 
     Args:
+        file: A workbook given by its path must have just one sheet that will do.
         columns: The columns to find, under the keys by which `Rows` gives them.
         wanted: Ends the error "... needs a header that names".
-        encoding: For a file without a byte-order mark; by default UTF-8, or else Windows-1252.
-        forgiving: As for `TextFile`.
-        advance: Is told how many more bytes of the file on disk have been read.
+        encoding, forgiving, advance: As for `open_source`.
 
     Attributes:
-        header: All the columns' names, the delimiter, and where the wanted columns are.
-        file: Knows the encoding, as far as the rows so far have shown it.
+        header: All the columns' names, and where the wanted ones are.
+        marks: The decimal marks that each of those has shown so far.
     """
 
     def __init__(
         self,
-        path: Path,
+        file: Path | Source,
         columns: Columns,
         *,
         wanted: str,
@@ -55,99 +81,70 @@ class Table:
         forgiving: bool = False,
         advance: Advance = lambda _bytes: None,
     ) -> None:
-        self.path = path
-        self.file = TextFile(path, encoding=encoding, forgiving=forgiving)
-        self._blocks = self.file.blocks(advance)
-        lines: list[str] = []
+        self.file = (
+            file
+            if isinstance(file, Source)
+            else open_source(file, encoding=encoding, forgiving=forgiving, advance=advance)
+        )
         try:
-            while len(lines) < SEARCHED_LINES and (block := next(self._blocks, None)):
-                lines += block
-            self.header = find_header(path, lines, columns, wanted)
+            self.header = self.file.find(columns, wanted)
+            if self.file.unread and file is not self.file:
+                raise InputError(
+                    f"{self.name} names {wanted}, but so does the sheet "
+                    f"{self.file.unread[0]!r}; hide or remove all but the one that you mean"
+                )
         except BaseException:
-            self._blocks.close()
+            self.file.close()
             raise
-        self._first_lines = lines[self.header.last_line :]
-        self._has_short_rows = False
-        # The decimal marks that each column has shown so far.
-        self._marks: dict[str, set[str]] = {key: set() for key in self.header.position}
+        self.marks: dict[str, set[str]] = {key: set() for key in self.header.position}
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return self.file.name
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_error: object) -> None:
-        self._blocks.close()
+        self.file.close()
 
     def __contains__(self, key: str) -> bool:
         return key in self.header.position
 
     def __iter__(self) -> Iterator["Rows"]:
-        first, left = self.header.last_line + 1, list[str]()
-        for block in chain([self._first_lines], self._blocks, [None]):
-            lines = left + (block or [])
-            cells, starts, faults, used = _split(
-                lines, self.header.delimiter, more=block is not None
-            )
-            if rows := self._tidy(cells, starts + first, faults, lines[used - 1 : used]):
-                yield rows
-            first, left = first + used, lines[used:]
+        return (Rows(self, block) for block in self.file.blocks(self.header) if block.cells)
+
+    def chunks(self, least: float) -> Iterator["Rows"]:
+        """The rows in chunks of at least so many, but for the last."""
+        waiting, count = list[Block](), 0
+        for block in self.file.blocks(self.header):
+            waiting, count = [*waiting, block], count + len(block.cells)
+            if count >= least:
+                yield Rows(self, _joined(waiting))
+                waiting, count = [], 0
+        if count:
+            yield Rows(self, _joined(waiting))
+
+    def title(self, key: str) -> str | None:
+        """What the table calls a wanted column, if it has that."""
+        return self.header.names[self.header.position[key]] if key in self else None
 
     def error(self, line: int, fault: str) -> InputError:
         """The error for a fault in a line."""
-        fault = fault.removeprefix(_THE_ROW) if fault.startswith(_THE_ROW) else f": {fault}"
-        return InputError(f"{self.path}, line {line}{fault}")
-
-    def _tidy(
-        self, cells: list[list[str]], lines: Ints, faults: dict[int, str], last: list[str]
-    ) -> "Rows":
-        """Leaves out the empty rows, and makes the others as wide as the header."""
-        width = len(self.header.names)
-        filled = np.fromiter(map(any, cells), np.bool_, len(cells))
-        widths = np.fromiter(map(len, cells), np.int64, len(cells))
-        for row in np.flatnonzero(filled & (widths != width)).tolist():
-            filled[row] = any(map(str.strip, cells[row]))
-            unended = row == len(cells) - 1 and not last[0].endswith("\n")
-            if filled[row] and (fault := self._misfit(cells[row], unended)):
-                faults.setdefault(row, fault)
-            cells[row] = (cells[row] + [""] * width)[:width]
-        filled[list(faults)] = True
-        if filled.all():
-            return Rows(self, cells, lines, faults)
-        position = np.cumsum(filled) - 1
-        faults = {int(position[row]): fault for row, fault in faults.items()}
-        return Rows(self, list(compress(cells, filled.tolist())), lines[filled], faults)
-
-    def _misfit(self, row: list[str], unended: bool) -> str:
-        """What is wrong with a row of another width than the header's, if anything."""
-        names = self.header.names
-        fault = f"{_THE_ROW} has {len(row)} cells, but the header has {len(names)}"
-        if len(row) > len(names):
-            named = max(at for at, name in enumerate(names) if name.strip()) + 1
-            if not any(map(str.strip, row[named:])):
-                return ""
-            return f"{fault}; put quotes around a cell that holds {self.header.delimiter!r}"
-        if unended and not self._has_short_rows:
-            return f"{fault}; if the file is not cut off, end it with a line break"
-        # Some programs leave out the empty cells at the end of a row.
-        self._has_short_rows = True
-        return fault if len(row) < self.header.least_width else ""
+        fault = fault.removeprefix(THE_ROW) if fault.startswith(THE_ROW) else f": {fault}"
+        return InputError(f"{self.name}{f', {self.file.line} {line}' if line else ''}{fault}")
 
 
 class Rows:
     """A chunk of a table, without its empty rows.
 
-    Attributes:
-        cells: Each row's text, in as many cells as the header has.
-        lines: The number of the line on which each row starts.
-        faults: The first thing found wrong with each failed row, by its position in the chunk.
+    It has the attributes of a `Block`. `faults` holds the first thing found wrong with each row.
     """
 
-    def __init__(
-        self, table: Table, cells: list[list[str]], lines: Ints, faults: dict[int, str]
-    ) -> None:
+    def __init__(self, table: Table, block: Block) -> None:
         self._table = table
-        self.cells = cells
-        self.lines = lines
-        self.faults = faults
+        self.cells, self.lines, self.faults, self.values = block
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -184,12 +181,22 @@ class Rows:
         """
         if optional and key not in self._table:
             return np.full(len(self), math.nan)
-        cells, factor = self.texts(key), self._table.header.factor[key]
-        largest = max(-max(least, above), most) / factor
+        cells, header = self.texts(key), self._table.header
+        factor, zero = header.unit[key]
+        largest = max(-max(least, above), most) / factor + zero
         marks = self._decimal_marks(key, cells) if largest >= numerals.LEAST_GROUPED else set()
         values, faults = numerals.parse(cells, marks, largest)
         with np.errstate(over="ignore"):
-            values *= factor
+            values = (values - zero) * factor
+        for row in list(faults):
+            if amount := units.split(cells[row], header.columns[key].units):
+                factor, zero = amount[1]
+                read, fault = numerals.parse(
+                    [amount[0]], marks, max(-max(least, above), most) / factor
+                )
+                if not fault:
+                    values[row] = (float(read[0]) - zero) * factor
+                    del faults[row]
         good = np.isfinite(values) & (values >= least) & (values > above) & (values <= most)
         for row in np.flatnonzero(~good).tolist():
             if row in faults:
@@ -206,7 +213,7 @@ class Rows:
 
     def _decimal_marks(self, key: str, cells: list[str]) -> set[str]:
         """What the column has shown, or else the other wanted columns, or else the delimiter."""
-        shown = self._table._marks
+        shown = self._table.marks
         shown[key] |= numerals.decimal_marks(cells)
         if shown[key]:
             return shown[key]
@@ -219,46 +226,22 @@ class Rows:
         return set().union(*shown.values()) or usual
 
 
+def _joined(blocks: Sequence[Block]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    cells, lines, faults, values = zip(*blocks, strict=True)
+    starts = zip(accumulate(map(len, cells), initial=0), faults, strict=False)
+    if isinstance(own := values[0], list):
+        own = list(chain.from_iterable(values))
+    elif own is not None:
+        own = parquet.arrow().concat_tables(values)
+    return Block(
+        list(chain.from_iterable(cells)),
+        np.concatenate(lines),
+        {start + row: fault for start, each in starts for row, fault in each.items()},
+        own,
+    )
+
+
 def _numeric(cell: str) -> bool:
     return bool(cell) and not cell.strip("+-.,0123456789")
-
-
-def _split(
-    lines: list[str], delimiter: str, *, more: bool
-) -> tuple[list[list[str]], Ints, dict[int, str], int]:
-    """The rows in some lines, the line at which each starts, their faults, and the lines used.
-
-    A quoted cell that is still open at the end is left unused if there are `more` lines to come.
-    """
-
-    def reader(source: Iterator[str], *, strict: bool = True) -> "Reader":
-        return csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-    try:
-        rows = list(reader(iter(lines)))
-        if len(rows) == len(lines):
-            return rows, np.arange(len(rows)), {}, len(lines)
-    except csv.Error:
-        pass
-
-    rows, starts, faults, used = [], [], {}, 0
-    while used < len(lines):
-        offset, parser = used, reader(map(lines.__getitem__, range(used, len(lines))))
-        try:
-            for row in parser:
-                rows.append(row)
-                starts.append(used)
-                used = offset + parser.line_num
-        except csv.Error as error:
-            if more and "end of data" in str(error):
-                break
-            # The line is taken alone, so that a stray quote does not swallow the rows below.
-            line, limit = lines[used].removesuffix("\n"), csv.field_size_limit()
-            if len(line) > limit:
-                faults[len(rows)] = f"{_THE_ROW} has a cell of over {limit:,} letters"
-            elif line.count('"') % 2:
-                faults[len(rows)] = f"{_THE_ROW} opens a quote that it does not close"
-            rows.append(next(reader(iter([line[:limit]]), strict=False)))
-            starts.append(used)
-            used += 1
-    return rows, np.array(starts, np.int64), faults, used

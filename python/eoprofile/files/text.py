@@ -32,7 +32,6 @@ _WINDOWS_1252 = "".join(
 _GARBLED = re.compile(
     r"[^\0-\x7f]{4}|[\x80-\x9f]|[^\W\d][ƒ†‡ˆ‰‹›˜¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿÷][^\W\d]|Ã[¡-¿]"
 )
-_WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers")
 
 
 def read_text(path: Path) -> str:
@@ -82,8 +81,8 @@ class TextFile:
 
     def text(self, advance: Advance = lambda _bytes: None) -> Generator[str, None, None]:
         """Yields the text, much at a time and with plain newlines, and then an empty one."""
-        if self.path.suffix.lower() in _WORKBOOKS:
-            raise InputError(f"{self.path} is a workbook; save the sheet as CSV")
+        if self.path.suffix.lower() == ".numbers":
+            raise InputError(f"{self.path} is in Apple's own format; export it to Excel or CSV")
         newlines = io.IncrementalNewlineDecoder(None, translate=True)
         with closing(pieces(self.path, member=".csv", advance=advance)) as content:
             for number, raw in enumerate(_in_blocks(content)):
@@ -100,7 +99,10 @@ class TextFile:
             for more in content:
                 text = rest + (more.replace("\0", " ") if self._forgiving else more)
                 if "\0" in text:
-                    raise self._error(text.partition("\0")[0], "this is not text; give a CSV file")
+                    raise self._error(
+                        text.partition("\0")[0],
+                        "this is not text; give a CSV file, a workbook or Parquet",
+                    )
                 # DOS ends a file with Ctrl-Z.
                 lines = io.StringIO(text if more else text.removesuffix("\x1a")).readlines()
                 rest = lines.pop() if more and lines and not lines[-1].endswith("\n") else ""

@@ -1,5 +1,10 @@
 """Tables of trips and matrices of any length, routed as a stream of independent tasks.
 
-`jobs` cuts the user's tables into `tasks`; `local` or `cluster` runs them and hands back their
-lines of CSV in order.
+| step | here |
+|---|---|
+| the user's columns | `columns`, `amounts`, `kinds` of vehicle and day |
+| cutting the work | `batch`, by way of the `spool` if rows must be grouped; `matrix`; `forecast` |
+| routing | `tasks`, run by `local` or on a `cluster`, each with its `solver` |
+| the added columns | `results`, `duties`; counted in `tally` |
+| writing | `sinks` for files, `frames` for data frames |
 """

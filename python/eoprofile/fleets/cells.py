@@ -45,7 +45,7 @@ def figures(columns: Iterable[tuple[Floats, int]]) -> list[bytes]:
     """Each row's numbers, with a comma before each. One that is not finite leaves its cell empty.
 
     Args:
-        columns: The values, and how many decimals to write: 3 or 6.
+        columns: The values, and how many decimals to write: 0, 3 or 6.
     """
     words = [word for values, decimals in columns for word in _figure(values, decimals)]
     words.append(np.full_like(words[0], _NEWLINE))
@@ -66,7 +66,7 @@ def _figure(values: Floats, decimals: int) -> list[NDArray[np.uint32]]:
     known = np.isfinite(values)
     scaled = np.rint(np.where(known, values, 0) * 10**decimals).astype(np.int64)
     rest, words = np.abs(scaled), []
-    for table in [_INNER] * (decimals // 3 - 1) + [_POINTED]:
+    for table in [_INNER] * (decimals // 3 - 1) + [_POINTED] * (decimals > 0):
         higher = rest // 1000
         words.append(table[rest - higher * 1000] * known)
         rest = higher

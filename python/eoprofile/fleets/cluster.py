@@ -18,8 +18,7 @@ from typing import Any, NamedTuple
 from eoprofile import _core
 from eoprofile.basics.errors import Error, InputError
 from eoprofile.fleets import worker
-from eoprofile.fleets.results import Part
-from eoprofile.fleets.tasks import Task
+from eoprofile.fleets.tasks import Answer, Task
 from eoprofile.routing import transfer
 from eoprofile.routing.router import Router
 from eoprofile.routing.transfer import Recipe
@@ -28,6 +27,8 @@ _CONNECT_S = 5.0
 # Two tasks for each thread keep the workers busy while results travel.
 _TASKS_PER_THREAD, _MOST_TASKS = 2, 256
 _MOST_SENDINGS = 3
+# How often a task that is late makes us look for paused workers, and how long those may last.
+_LOOK_S, _MOST_PAUSE_S = 2.0, 30.0
 
 
 class _Order(NamedTuple):
@@ -95,21 +96,21 @@ class Cluster:
 
     Args:
         threads: How many a task uses; None for one, as a worker runs several tasks at once.
-        waiting: Is called when the run has to wait because the cluster has no worker.
+        tell: Is given a sentence when the run has to wait.
     """
 
     def __init__(
-        self, client: Any, recipe: Recipe[Router], threads: int | None, waiting: Callable[[], None]
+        self, client: Any, recipe: Recipe[Router], threads: int | None, tell: Callable[[str], None]
     ) -> None:
         self._client = client
         self._recipe = recipe
         self._threads = threads
-        self._waiting = waiting
+        self._tell = tell
         # By the worker's address: in all, and since the last result.
         self._sendings, self._fruitless = Counter[str](), Counter[str]()
 
-    def run(self, tasks: Iterator[Task]) -> Generator[Part, None, None]:
-        """The tasks' results, in order."""
+    def run(self, tasks: Iterator[Task]) -> Generator[Answer, None, None]:
+        """The tasks' answers, in order."""
         flying: deque[_Order] = deque()
         light = self._recipe.without_network()
         try:
@@ -119,15 +120,15 @@ class Cluster:
                 room = min(_TASKS_PER_THREAD * max(sum(threads.values()), 1), _MOST_TASKS)
                 while len(flying) < room and (task := next(tasks, None)):
                     with _as_our_error():
-                        order = light, task, self._threads, max(len(threads), 1)
+                        order = light, task, self._threads
                         flying.append(self._submit(pickle.dumps(order)))
                 if not flying:
                     return
                 if not threads:
-                    self._waiting()
+                    self._tell("The Dask cluster has no worker; waiting for one.")
                 with _as_our_error():
-                    part = self._first_result(flying)
-                yield part
+                    answer = self._first_result(flying)
+                yield answer
         finally:
             # The scheduler may be gone, and the first error is the one to tell.
             with suppress(Exception):
@@ -140,8 +141,8 @@ class Cluster:
         future = self._client.submit(worker.work, _core.__version__, pickled, key=key)
         return _Order(pickled, future, self._sendings.copy())
 
-    def _first_result(self, flying: deque[_Order]) -> Part:
-        while not isinstance(answer := flying[0].future.result(), Part):
+    def _first_result(self, flying: deque[_Order]) -> Answer:
+        while not isinstance(answer := self._awaited(flying[0].future), Answer):
             if isinstance(answer, worker.Failure):
                 raise InputError(f"a Dask worker failed: {answer.message}")
             # A worker that lacks the network turns down many tasks, and all of those start again.
@@ -154,6 +155,26 @@ class Cluster:
         flying.popleft()
         self._fruitless.clear()
         return answer
+
+    def _awaited(self, future: Any) -> Any:
+        """A task's outcome. Dask pauses a worker that is short of memory, perhaps for ever."""
+        paused_s = 0.0
+        while True:
+            try:
+                return future.result(timeout=_LOOK_S)
+            except TimeoutError:
+                if future.done():
+                    return future.result()
+            paused = self._client.run_on_scheduler(worker.stalled)
+            trouble = f"Dask has paused the worker at {', '.join(paused)} for lack of memory"
+            if paused and not paused_s:
+                self._tell(f"{trouble}; waiting up to {_MOST_PAUSE_S:g} s.")
+            paused_s = paused_s + _LOOK_S if paused else 0.0
+            if paused_s > _MOST_PAUSE_S:
+                raise InputError(
+                    f"{trouble}, and nothing has moved for {_MOST_PAUSE_S:g} s; raise its "
+                    "--memory-limit, or run one worker process on each machine"
+                )
 
     def _send_network(self, address: str, refused: _Order) -> None:
         """Sends it to one worker, unless that has happened since it was given the task."""

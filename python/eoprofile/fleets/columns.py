@@ -1,16 +1,16 @@
 """The columns of the user's tables: what they may be called, and what their cells mean."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from eoprofile.basics.types import Floats, Ints
-from eoprofile.files import numerals
+from eoprofile.basics.types import Ints
+from eoprofile.files import units
 from eoprofile.files.header import LATITUDE, LONGITUDE, Column
 from eoprofile.files.table import Rows, Table
+from eoprofile.files.units import Units
 from eoprofile.fleets.tasks import Places
 from eoprofile.network.atlas import Atlas
 from eoprofile.readers.csv_tables import id_fault, spellings
@@ -18,11 +18,11 @@ from eoprofile.readers.edges import LONGEST_ID
 
 _NODE = "node(id)?"
 _WHOLE = re.compile(r"'?([+-]?\d{1,19})(?:[.,]0)?")
-_UNITS = {"%": "%", "percent": "%", "pct": "%", "kwh": "kWh"}
 _START = "(start|starting|initial|departure|origin)"
 _SHARE = "(in)?(percent|percentage|pct)"
 _UNIT = f"({_SHARE}|(in)?kwh)"
 _LEVEL = "(battery)?(soc|stateofcharge|chargelevel)|battery(level|charge)"
+_KWH = {"kwh": units.Unit(1)}
 _CHARGE = Column(
     f"{_START}?charge{_UNIT}?",
     f"{_START}({_LEVEL}|battery){_UNIT}?|({_LEVEL}|charge|battery)(at)?{_START}{_UNIT}?",
@@ -33,7 +33,22 @@ _CHARGE = Column(
     "inputstartkwh",
     f"{_START}{_UNIT}",
     required=False,
+    units=_KWH,
 )
+_LOAD = "payload|(cargo|load|payload)(weight|mass)|cargo|load"
+_AIR = "(ambient|outside|outdoor|air)?(temperature|temp)"
+_PARKED = "(dwell|stop|parked|parking|break|charging)(time|duration)?"
+_TOUR = "(tour|duty|shift)(id|no|nr|number|name)?"
+_TELLING = re.compile(
+    r"\b(vehicles?|car|van|truck|model|make|payload|load|cargo|weight|mass|kg|lbs|passengers?"
+    r"|temp|temperature|weather|wind|rain|wet|speed|date|avoid|tolls?|via|waypoints?|height|width"
+    r"|battery|capacity|soc|(re)?charg\w*|reserve|kwh|kw|tour|duty|seq|sequence|fastest)\b"
+)
+
+
+def _optional(*names: str | Units, units: Units | None = None) -> Column:
+    """Of several such columns the first counts, and the summary names the others."""
+    return Column(*names, required=False, unique=False, units=units)
 
 
 def _end_columns(key: str, words: str, bare: str) -> dict[str, Column]:
@@ -51,7 +66,22 @@ TRIP_COLUMNS = {
     **_end_columns("origin", "origin|orig|o|from|start|source|src|pickup", "from|source"),
     **_end_columns("destination", "destination|dest|dst|d|to|end|target|dropoff", "to|target|dest"),
     "charge": _CHARGE,
+    "vehicle": _optional(
+        "(vehicle|car|van)(model|type|preset)|preset", "vehicle", "vehiclename", "car|van"
+    ),
+    "payload": _optional(units.after(_LOAD, units.KILOGRAMS), "payload", units=units.KILOGRAMS),
+    "temperature": _optional(units.after(_AIR, units.CELSIUS), _AIR, units=units.CELSIUS),
+    "tour": _optional(_TOUR),
+    "recharge": _optional(
+        f"(recharge|topup|chargeadded|addedcharge|chargeafter){_UNIT}?", units=_KWH
+    ),
+    "recharge_to": _optional(f"((re)?chargeto|target(soc|charge)){_UNIT}?", units=_KWH),
+    "charger": _optional(
+        units.after("charger|(charger|charging)power", units.KILOWATTS), units=units.KILOWATTS
+    ),
+    "dwell": _optional(units.after(_PARKED, units.MINUTES), units=units.MINUTES),
 }
+END_KEYS = [key for key in TRIP_COLUMNS if key.startswith(("origin", "destination"))]
 TRIPS_WANTED = (
     "origin_lat, origin_lon, destination_lat and destination_lon, "
     "or node ids in origin and destination"
@@ -75,7 +105,7 @@ def check_positions(table: Table) -> None:
     for _, lat, lon in _KEYS.values():
         if (lat in table) != (lon in table):
             has, lacks = (lat, lon) if lat in table else (lon, lat)
-            name = table.header.names[table.header.position[has]]
+            name = table.title(has)
             raise table.error(table.header.last_line, f"the header has {name!r}, but no {lacks}")
 
 
@@ -93,44 +123,24 @@ def places(table: Table, rows: Rows, atlas: Atlas, end: str = "") -> Places:
     return nodes
 
 
-def charge_name(table: Table) -> str | None:
-    """What the table calls its column of charges, if it has one."""
-    return table.header.names[table.header.position["charge"]] if "charge" in table else None
+def unread(table: Table, read: Collection[str], ours: Collection[str]) -> list[str]:
+    """The columns that look as if they mattered, but for those whose keys are `read`.
+
+    Args:
+        ours: The names of results, which an earlier run may have left.
+    """
+    used = {at for key, at in table.header.position.items() if key in read}
+    return [
+        name
+        for at, name in enumerate(table.header.names)
+        if at not in used
+        and re.sub("^(input_)+", "", name) not in ours
+        and (at in table.header.position.values() or _TELLING.search(_words(name)))
+    ]
 
 
-def charges_kwh(table: Table, rows: Rows, capacity_kwh: float, default_kwh: float) -> Floats:
-    """Each row's starting charge. Its unit is in the cell, or else in the column's name."""
-    if (name := charge_name(table)) is None:
-        return np.full(len(rows), default_kwh)
-    texts = rows.texts("charge")
-    distinct = {text: at for at, text in enumerate(dict.fromkeys(texts))}
-    name = unicodedata.normalize("NFKC", name).lower()
-    usual = next((unit for word, unit in _UNITS.items() if word in name), "")
-    amounts, units = zip(*(_amount(text, usual) for text in distinct), strict=True)
-    # No battery is large enough for a number with groups of digits.
-    values, _ = numerals.parse(list(amounts), (), numerals.LEAST_GROUPED - 1)
-    unit = np.array(units)
-    with np.errstate(over="ignore"):
-        kwh = np.where(unit == "%", values / 100 * capacity_kwh, values)
-    good = ((unit != "") | (kwh == 0)) & (kwh >= 0) & (kwh <= capacity_kwh)
-    kwh[~good] = default_kwh
-    faults, spellings = {}, list(distinct)
-    for at in np.flatnonzero(~good).tolist():
-        if not numerals.is_nothing(text := spellings[at]):
-            mend = "write a share such as 60% or an energy such as 12kWh"
-            if units[at] and not np.isnan(values[at]):
-                mend = f"it must lie between 0 and the battery's {capacity_kwh:.10g} kWh (100%)"
-            faults[text] = f"the charge is {text[:40]!r}; {mend}"
-    for row, text in enumerate(texts if faults else ()):
-        if text in faults:
-            rows.fail(row, faults[text])
-    return kwh[np.fromiter(map(distinct.__getitem__, texts), np.int64, len(texts))]
-
-
-def _amount(text: str, usual_unit: str) -> tuple[str, str]:
-    if text.endswith(("%", "％")):
-        return text[:-1], "%"
-    return (text[:-3], "kWh") if text[-3:].lower() == "kwh" else (text, usual_unit)
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()))
 
 
 def _nodes(texts: list[str], atlas: Atlas) -> Ints:

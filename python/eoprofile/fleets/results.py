@@ -1,162 +1,145 @@
-"""The columns that are added to the user's, and the lines that hold them."""
+"""The columns that are added to the user's."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from eoprofile.basics.types import Floats, Mask
-from eoprofile.fleets import cells
-from eoprofile.fleets.solver import Answers, Solver
+from eoprofile import _core
+from eoprofile.basics.types import Floats, Ints, Mask
 
-COLUMNS = (
-    "min_charge_kwh",
-    "start_kwh",
-    "energy_kwh",
-    "arrival_kwh",
-    "origin_snap_m",
-    "destination_snap_m",
-    "status",
-    "reason",
-)
+# Each column's number of decimals; None for words.
+Layout: TypeAlias = Mapping[str, int | None]
+
+COLUMNS: Layout = {
+    "min_charge_kwh": 6,
+    "start_kwh": 6,
+    "energy_kwh": 6,
+    "arrival_kwh": 6,
+    "origin_snap_m": 3,
+    "destination_snap_m": 3,
+    "status": None,
+    "reason": None,
+    "distance_m": 3,
+    "duration_s": 3,
+}
 STATUSES = ("ok", "insufficient_charge", "no_road", "far_from_road", "bad_input")
-OK, INSUFFICIENT_CHARGE, NO_ROAD, FAR_FROM_ROAD, BAD_INPUT = range(len(STATUSES))
-
-# An array of `bytes` objects.
-Texts: TypeAlias = NDArray[Any]
-
-# So many lines are put together at a time, which keeps the arrays in the processor's cache.
-_LINES_PER_STEP = 8192
-_NEEDS = b",insufficient_charge,the trip needs %.3f kWh at the start\n"
+OK, INSUFFICIENT_CHARGE, NO_ROAD, FAR_FROM_ROAD, BAD_INPUT = STATUSES
+# Only a trip of a tour can have this one.
+NOT_REACHED = "not_reached"
 
 
-@dataclass
-class Tally:
-    """What has come of some rows.
+class Words(NamedTuple):
+    """A column of text: for each row, a position among some words."""
+
+    codes: Ints
+    words: Sequence[str]
+
+    def each(self) -> list[str]:
+        """The rows' words."""
+        return list(np.array(self.words, object)[self.codes])
+
+
+Columns: TypeAlias = dict[str, Floats | Words]
+
+
+class Part(NamedTuple):
+    """Some rows of the output.
 
     Attributes:
-        statuses: How many rows have each status.
-        indexed: Whether the index answered any.
-        refusal: Why the index could not be built, if that was tried.
+        own: For each table of the user's: what the sink has kept of some of its rows, and which of
+            those each row starts with.
+        columns: Figures are not finite where they do not apply.
     """
 
-    statuses: Counter[str] = field(default_factory=Counter)
-    indexed: bool = False
-    refusal: str = ""
-
-    def add(self, other: "Tally") -> None:
-        """Counts some more rows in."""
-        self.statuses += other.statuses
-        self.indexed |= other.indexed
-        self.refusal = self.refusal or other.refusal
+    own: list[tuple[Any, Ints]]
+    columns: Columns
 
 
-@dataclass(frozen=True)
-class Part:
-    """A task's share of the output."""
+class Routed(NamedTuple):
+    """Some rows' positions, with a table that has a cell for each, and its battery."""
 
-    text: list[bytes]
-    tally: Tally
+    rows: Ints
+    table: _core.Table
+    capacity_kwh: float
 
 
-@dataclass(frozen=True)
 class Verdicts:
-    """Each row's status, and the end of its line: the cells `status` and `reason`."""
+    """Each row's status and reason, as a position in `kinds`."""
 
-    status: NDArray[np.uint8]
-    endings: Texts
-
-    @classmethod
-    def as_read(cls, count: int, faults: dict[int, str], prefix: str = "") -> "Verdicts":
-        """For rows of which only the unreadable ones have failed yet."""
-        endings = np.empty(count, object)
-        endings.fill(_ending(OK, ""))
-        verdicts = cls(np.full(count, OK, np.uint8), endings)
-        verdicts.fail(BAD_INPUT, list(faults), [prefix + fault for fault in faults.values()])
-        return verdicts
+    def __init__(self, count: int) -> None:
+        self.codes = np.zeros(count, np.int64)
+        self.kinds = [(OK, "")]
 
     @property
     def good(self) -> Mask:
         """Which rows have not failed."""
-        return np.equal(self.status, OK)
+        return np.equal(self.codes, 0)
 
-    def fail(self, status: int, rows: Any, reasons: Sequence[str]) -> None:
-        """Marks rows, with a reason for each or one for all."""
-        self.status[rows] = status
-        self.endings[rows] = texts([_ending(status, reason) for reason in reasons])
+    def fail(self, status: str, rows: Any, reasons: Sequence[str], which: Any = 0) -> None:
+        """Gives each of the rows `which` of the reasons, unless it has failed before."""
+        self.codes[rows] = np.where(self.codes[rows], self.codes[rows], len(self.kinds) + which)
+        self.kinds += [(status, reason) for reason in reasons]
+
+    def fail_each(self, status: str, faults: Mapping[int, str], among: Ints | None = None) -> None:
+        """The same from reasons by row, or by a row's position `among` some."""
+        rows = np.fromiter(faults, np.int64, len(faults))
+        rows = rows if among is None else among[rows]
+        self.fail(status, rows, list(faults.values()), np.arange(len(faults)))
+
+    def repeated(self, rows: Ints) -> "Verdicts":
+        """Those of some rows, in any order and any number of times."""
+        other = Verdicts(0)
+        other.codes, other.kinds = self.codes[rows], list(self.kinds)
+        return other
 
 
-def texts(items: Sequence[bytes]) -> Texts:
-    """The items as an array, which can repeat and select them without a copy."""
-    return np.fromiter(items, object, len(items))
+def columns(verdicts: Verdicts, pieces: Sequence[Routed], charges_kwh: Floats) -> Columns:
+    """Judges the routed rows, and gives all their figures. A row without a charge has NaN."""
+    count = len(verdicts.codes)
+    need, start, energy, metres, seconds, *snap_m = np.full((7, count), np.nan)
+    for positions, table, capacity_kwh in pieces:
+        rows = slice(None) if len(positions) == count else positions
+        need[rows], start[rows] = table.min_charge_kwh(), charges_kwh[rows]
+        snap_m[0][rows], snap_m[1][rows] = table.snap_m().reshape(-1, 2).T
+        charges = np.nan_to_num(start[rows])
+        energy[rows] = table.figure("energy_kwh", charges)
+        sizes = np.array([table.figure(name, charges) for name in ("distance_m", "duration_s")])
+        if (short := np.isinf(energy[rows])).any():
+            sizes[:, short] = table.easiest().reshape(-1, 2)[short].T
+            verdicts.fail(
+                NO_ROAD, positions[~table.has_road()], ["no road leads to the destination"]
+            )
+            full = f"even a full battery of {capacity_kwh:g} kWh runs out on the way"
+            verdicts.fail(INSUFFICIENT_CHARGE, positions[np.isinf(need[rows])], [full])
+        # The order in which a route's parts were added up must not decide a last digit.
+        metres[rows], seconds[rows] = sizes.round(7)
+    energy[np.isnan(start)] = np.nan
+    short = np.isinf(energy) & np.isfinite(need)
+    # Rounded up, so that the figure suffices.
+    needed_wh, again = np.unique(np.ceil(np.round(need[short] * 1000, 3)), return_inverse=True)
+    reasons = [f"the trip needs {kwh:.3f} kWh at the start" for kwh in (needed_wh / 1000).tolist()]
+    verdicts.fail(INSUFFICIENT_CHARGE, short, reasons, again)
+    # The core counts whole mWh, and rounds a charge down.
+    start = np.floor(np.round(start * 1e6, 3)) / 1e6
+    words = (Words(verdicts.codes, own) for own in zip(*verdicts.kinds, strict=True))
+    values = need, start, energy, start - energy, *snap_m, *words, metres, seconds
+    return dict(zip(COLUMNS, values, strict=True))
 
 
-def header(names: Sequence[str]) -> tuple[bytes, dict[str, str]]:
-    """The first line, and the new names of the user's columns that clash with ours.
+def renamed(names: Sequence[Any], ours: Layout) -> dict[str, str]:
+    """The new names of the user's columns that clash with ours.
 
     Ours keep their names, so that a program never reads a stale result in place of the new one.
     """
-    taken = {name.strip().lower() for name in (*names, *COLUMNS)}
-    renamed = {}
-    for name in dict.fromkeys(names):
-        if name.strip().lower() in COLUMNS:
+    texts = [name for name in names if isinstance(name, str)]
+    taken = {name.strip().lower() for name in (*texts, *ours)}
+    changes = {}
+    for name in dict.fromkeys(texts):
+        if name.strip().lower() in ours:
             new = f"input_{name.strip()}"
             while new.lower() in taken:
                 new = f"input_{new}"
             taken.add(new.lower())
-            renamed[name] = new
-    own = [renamed.get(name, name) for name in names]
-    return cells.lines([[*own, *COLUMNS]])[0] + b"\n", renamed
-
-
-def part(
-    solver: Solver, own: Sequence[Texts], verdicts: Verdicts, start_kwh: Floats, answers: Answers
-) -> Part:
-    """The finished lines.
-
-    Args:
-        own: The pieces that each line starts with.
-        start_kwh, answers: For the rows that are good so far.
-    """
-    routed = np.flatnonzero(verdicts.good)
-    need, energy = answers.min_charge_kwh, answers.energy_kwh
-    full = f"even a full battery of {solver.engine.setting.capacity_kwh:g} kWh runs out on the way"
-    verdicts.fail(INSUFFICIENT_CHARGE, routed[np.isinf(need)], [full])
-    verdicts.fail(NO_ROAD, routed[~answers.has_road], ["no road leads to the destination"])
-    short = np.isinf(energy) & np.isfinite(need)
-    # Rounded up, so that the figure suffices.
-    needed_wh, again = np.unique(np.ceil(np.round(need[short] * 1000, 3)), return_inverse=True)
-    verdicts.status[routed[short]] = INSUFFICIENT_CHARGE
-    verdicts.endings[routed[short]] = texts([_NEEDS % kwh for kwh in needed_wh / 1000])[again]
-
-    # The core counts whole mWh, and rounds a charge down.
-    start_kwh = np.floor(np.round(start_kwh * 1e6, 3)) / 1e6
-    values = np.array([need, start_kwh, energy, start_kwh - energy, *answers.snap_m.T])
-    if len(routed) < len(verdicts.status):
-        known, values = values, np.full((len(values), len(verdicts.status)), np.nan)
-        values[:, routed] = known
-    text = []
-    for first in range(0, len(verdicts.status), _LINES_PER_STEP):
-        step = slice(first, first + _LINES_PER_STEP)
-        figures = cells.figures(zip(values[:, step], (6, 6, 6, 6, 3, 3), strict=True))
-        columns = [
-            *(piece[step].tolist() for piece in own),
-            figures,
-            verdicts.endings[step].tolist(),
-        ]
-        pieces = [b""] * (len(columns) * len(figures))
-        for at, column in enumerate(columns):
-            pieces[at :: len(columns)] = column
-        text.append(b"".join(pieces))
-    counts = np.bincount(verdicts.status, minlength=len(STATUSES)).tolist()
-    statuses = Counter(dict(zip(STATUSES, counts, strict=True)))
-    return Part(text, Tally(statuses, solver.engine.has_index, solver.refusal))
-
-
-@lru_cache(maxsize=1024)
-def _ending(status: int, reason: str) -> bytes:
-    return f",{STATUSES[status]},{cells.text(reason)}\n".encode()
+            changes[name] = new
+    return changes

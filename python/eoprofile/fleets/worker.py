@@ -1,15 +1,15 @@
-"""What runs on a Dask worker."""
+"""What runs on a Dask worker, and on its scheduler."""
 
 import pickle
 import threading
 from dataclasses import dataclass
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from eoprofile import _core
 from eoprofile.basics.errors import InputError
-from eoprofile.fleets.results import Part
 from eoprofile.fleets.solver import Solver
-from eoprofile.fleets.tasks import Task
+from eoprofile.fleets.tasks import Answer, Task
 from eoprofile.routing.router import Router
 from eoprofile.routing.transfer import LacksNetworkError, Recipe
 
@@ -31,7 +31,7 @@ class Failure:
     message: str
 
 
-def work(version: str, order: bytes) -> Part | LacksNetwork | Failure:
+def work(version: str, order: bytes) -> Answer | LacksNetwork | Failure:
     """Runs a task. `order` is pickled, so that Dask does not search its rows for futures."""
     from distributed import get_worker
 
@@ -47,9 +47,17 @@ def work(version: str, order: bytes) -> Part | LacksNetwork | Failure:
         return Failure(str(error) if isinstance(error, InputError) else repr(error))
 
 
-def _work(own: int, recipe: Recipe[Router], task: Task, threads: int | None, workers: int) -> Part:
+def stalled(dask_scheduler: Any) -> list[str]:
+    """The addresses of the paused workers, unless any worker is busy."""
+    workers = dask_scheduler.workers.values()
+    if any(worker.executing for worker in workers):
+        return []
+    return [worker.address for worker in workers if worker.status.name == "paused"]
+
+
+def _work(own: int, recipe: Recipe[Router], task: Task, threads: int | None) -> Answer:
     """Unless told, a task takes one of the worker's `own` threads, and the index takes all."""
     router = recipe.follow()
     with _lock:
-        solver = _solvers.setdefault(router, Solver(router._engine, threads or own))
-    return task.run(solver, threads or 1, workers)
+        solver = _solvers.setdefault(router, Solver(router, threads or own))
+    return task.run(*solver.ready(task), threads or 1)

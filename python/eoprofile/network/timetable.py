@@ -50,11 +50,11 @@ class Timetable:
             self._clock = _core.Clock(self._core, motion.seconds)
         return motion
 
-    def for_paths(self) -> tuple[Floats, _core.Clock | None]:
-        """The seconds of each segment and turn, or else the clock that has them."""
+    def sizes(self) -> tuple[Floats, Floats, _core.Clock | None]:
+        """Each segment's metres, and each segment's and turn's seconds or else the clock."""
         if self._moving and self._roads.is_vast():
-            return np.empty(0), self.clock
-        return self.all_seconds, None
+            return self._roads.length_m, np.empty(0), self.clock
+        return self._roads.length_m, self.all_seconds, None
 
     @cached_property
     def all_seconds(self) -> Floats:

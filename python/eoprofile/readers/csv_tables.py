@@ -20,39 +20,34 @@ from eoprofile.files.numerals import is_nothing
 from eoprofile.files.paths import as_path, size_of
 from eoprofile.files.table import Rows, Table
 from eoprofile.files.text import looks_garbled
+from eoprofile.files.units import KMH, METRES, after
 from eoprofile.network.lines import Lines
 from eoprofile.network.network import Network
 from eoprofile.network.roads import DEFAULT_SPEED_KMH, TOP_SPEED_KMH
 from eoprofile.readers.edges import LONGEST_ARC_M, LONGEST_ID, Arcs, Assembler, as_whole_number
 from eoprofile.terrain.terrain import ElevationSource
 
-_M_PER_FOOT, _M_PER_MILE = 0.3048, 1609.344
-
-
-def _in_metres(name: str) -> dict[str, float]:
-    units = {"m|meters|metres": 1.0, "km": 1000.0, "ft|feet": _M_PER_FOOT, "mi|miles": _M_PER_MILE}
-    return {f"({name})(in)?({unit})": factor for unit, factor in units.items()}
-
-
-def _in_kmh(name: str) -> dict[str, float]:
-    units = {"kmh|kmph|kph": 1.0, "mph": _M_PER_MILE / 1000, "mps": 3.6}
-    return {f"({name})(in)?({unit})": factor for unit, factor in units.items()}
-
-
 _HEIGHT, _LIMIT = "elevation|elev|ele|altitude|alt|height", "maxspeed|speedlimit"
 _NODE_COLUMNS = {
     "id": Column("id|nodeid", "node|osmid"),
     "lat": Column(LATITUDE, "y|ycoord"),
     "lon": Column(LONGITUDE, "x|xcoord"),
-    "elevation": Column(_in_metres(_HEIGHT), _HEIGHT, "z|zcoord", required=False),
+    "elevation": Column(after(_HEIGHT, METRES), _HEIGHT, "z|zcoord", required=False, units=METRES),
 }
 _EDGE_COLUMNS = {
     "from": Column("from(node)?(id)?", "(source|start)(node)?(id)?|tail|u"),
     "to": Column("to(node)?(id)?", "(target|end)(node)?(id)?|head|v"),
     "length": Column(
-        _in_metres("length"), _in_metres("distance"), "length", "distance", required=False
+        after("length", METRES),
+        after("distance", METRES),
+        "length",
+        "distance",
+        required=False,
+        units=METRES,
     ),
-    "speed": Column(_in_kmh("speed"), "speed", _in_kmh(_LIMIT), _LIMIT, required=False),
+    "speed": Column(
+        after("speed", KMH), "speed", after(_LIMIT, KMH), _LIMIT, required=False, units=KMH
+    ),
     "oneway": Column("(is)?oneway", "directed", required=False),
     "name": Column("name", "(road|street)(name)?", required=False),
     "tunnel": Column("tunnel", required=False),
@@ -66,7 +61,7 @@ _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d")
 
 
 class _Nodes(NamedTuple):
-    path: Path
+    path: str
     # Each id's position, by its text.
     position: dict[str, int]
     line: Ints
@@ -95,7 +90,7 @@ def read_csv(
     encoding: str | None = None,
     progress: bool = False,
 ) -> Network:
-    """Reads a network from two CSV files, as programs or spreadsheets save them.
+    """Reads a network from two tables: CSV as spreadsheets save it, workbooks or Parquet.
 
     Node ids are whole numbers if all are written as such, and otherwise text. Arcs keep the order
     of the rows; a two-way road gives its arc from `from` to `to`, and then the one back.
@@ -153,8 +148,8 @@ def _read_nodes(table: Table, report: Counter[str]) -> _Nodes:
             position[text] = len(position)
         rows.check()
     if not chunks:
-        raise InputError(f"{table.path} has no nodes below its header")
-    return _Nodes(table.path, position, *map(np.concatenate, zip(*chunks, strict=True)))
+        raise InputError(f"{table.name} has no nodes below its header")
+    return _Nodes(table.name, position, *map(np.concatenate, zip(*chunks, strict=True)))
 
 
 def id_fault(text: str) -> str:
@@ -185,7 +180,7 @@ def _read_edges(table: Table, nodes: _Nodes, report: Counter[str]) -> tuple[Line
         rows.check()
         chunks.append(chunk)
     if not chunks:
-        raise InputError(f"{table.path} has no edges below its header")
+        raise InputError(f"{table.name} has no edges below its header")
     edges = _Edges._make(map(np.concatenate, zip(*chunks, strict=True)))
     for key, values in (("length", edges.length_m), ("speed", edges.speed_kmh)):
         if key in table:

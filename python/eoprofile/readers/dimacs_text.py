@@ -1,4 +1,4 @@
-"""The syntax of DIMACS files: comments, one "p" line, and records of three whole numbers.
+"""The syntax of DIMACS files: comments, one "p" line, and records of whole numbers.
 
 A file is taken in blocks of lines. A regular expression checks each block and numpy converts it,
 so Python never loops over lines, and memory follows what a file holds, not what it claims.
@@ -45,7 +45,7 @@ class Layout:
     problem: str
     counts: tuple[str, ...]
     letter: str
-    fields: tuple[str, str, str]
+    fields: tuple[str, ...]
 
     @property
     def header(self) -> str:
@@ -61,6 +61,8 @@ class Layout:
 
 GRAPH = Layout("a graph", ".gr", "p sp", ("nodes", "arcs"), "a", ("tail", "head", "length"))
 TIMES = Layout("times", ".gr", "p sp", ("nodes", "arcs"), "a", ("tail", "head", "time"))
+ENERGIES = Layout("energies", ".gr", "p sp", ("nodes", "arcs"), "a", ("tail", "head", "energy"))
+QUERIES = Layout("queries", ".p2p", "p aux sp p2p", ("queries",), "q", ("origin", "destination"))
 COORDINATES = Layout(
     "coordinates", ".co", "p aux sp co", ("nodes",), "v", ("node", "longitude", "latitude")
 )
@@ -102,7 +104,7 @@ class DimacsFile:
         return InputError(f"{self.path}, line {line}: {fault}")
 
     def records(self) -> Iterator[tuple[Ints, Ints]]:
-        """Yields blocks of records as (k, 3) arrays, each with its k line numbers."""
+        """Yields blocks of records as the rows of an array, with their line numbers."""
         promise = f"{self.record_count:,} {self.layout.counts[-1]}"
         promise = f"the {promise} that line {self.header_line} announces"
         block: tuple[int, str] | None = (self.header_line + 1, self._after_header)
@@ -151,13 +153,18 @@ class DimacsFile:
                 fault = f"the header claims {count:,} {things}; the limit is {MAX_COUNT:,}"
                 raise self.error(self.header_line, fault)
         if not counts[0]:
-            raise self.error(self.header_line, "a network needs at least one node")
+            raise self.error(
+                self.header_line,
+                "it has no queries"
+                if self.layout is QUERIES
+                else "a network needs at least one node",
+            )
         return counts
 
     def _parse(self, first_line: int, text: str) -> tuple[Ints, Ints]:
-        letter = self.layout.letter
+        letter, width = self.layout.letter, len(self.layout.fields)
         bare = _COMMENT.sub("", text) if "c" in text else text
-        record = letter + f" ++{_NUMBER}" * 3
+        record = letter + f" ++{_NUMBER}" * width
         end = _matched(re.compile(rf"(?: *+(?:{record} *+)?+\n)*+"), bare)
         if end < len(bare):
             offset = bare.count("\n", 0, end)
@@ -166,9 +173,9 @@ class DimacsFile:
                 fault += "; the file ends in this line, so it seems to be cut off"
             raise self.error(first_line + offset, fault)
         if letter not in bare:
-            return np.empty((0, 3), np.int64), np.empty(0, np.int64)
+            return np.empty((0, width), np.int64), np.empty(0, np.int64)
         self.ends_in_digit = self._unterminated and bare[-2].isdigit()
-        values = np.fromstring(bare.replace(letter, " "), np.int64, sep=" ").reshape(-1, 3)
+        values = np.fromstring(bare.replace(letter, " "), np.int64, sep=" ").reshape(-1, width)
         if len(values) == bare.count("\n"):
             return values, first_line + np.arange(len(values))
         codes = np.frombuffer(bare.encode(), np.uint8)

@@ -43,6 +43,7 @@ class Engine:
         self.atlas = atlas = costs.atlas
         self.timetable = costs.timetable
         self._clock_is_indexed = False
+        self._batches: dict[bool, _core.Batch] = {}
         self.locator = Locator(atlas, max_snap_m)
         self.core = _core_router(atlas, costs)
         self.timing = Timing(self.core, costs.timetable, sums_may_tie=costs.sums_may_tie)
@@ -66,12 +67,21 @@ class Engine:
         """Whether the index is built."""
         return self.core.index_bytes() is not None
 
-    def build_index(self, *, threads: int | None = None, progress: bool = False) -> None:
-        """Builds the index, unless it exists."""
-        if not self.has_index:
+    def batch(self, fastest: bool) -> _core.Batch:
+        """What makes tables of the thriftiest routes, or of the fastest."""
+        if fastest not in self._batches:
+            clock = self.timetable.clock if fastest else None
+            self._batches.setdefault(fastest, _core.Batch(self.core, clock))
+        return self._batches[fastest]
+
+    def build_index(
+        self, *, threads: int | None = None, progress: bool = False, fastest: bool = False
+    ) -> None:
+        """Builds the index, unless it exists. Tables of fastest routes have one of their own."""
+        if not (batch := self.batch(fastest)).has_index():
             hierarchy = self.atlas.order.hierarchy(threads=threads, progress=progress)
             with progress_bar("Building the index", None, show=progress):
-                self.core.build_index(hierarchy, threads)
+                batch.build_index(hierarchy, threads)
 
     def clock(self) -> _core.Clock:
         """The driving times, with an index of their own if the energies have one."""

@@ -1,17 +1,17 @@
-"""The paper's experiment: six searches on random trips, checked against each other and timed."""
+"""The paper's experiment: six searches on the same trips, checked against each other and timed."""
 
 import math
 import random
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from statistics import fmean
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eoprofile.basics.errors import Error, NoRouteError
 from eoprofile.basics.types import Document, Floats, Place
-from eoprofile.network.network import Network
 from eoprofile.routing.results.profile import Profile
 from eoprofile.routing.results.route import Stats
 from eoprofile.routing.router import Router
@@ -37,13 +37,13 @@ class Trial:
     stats: Mapping[str, Stats]
 
 
-def random_trips(network: Network, count: int, seed: int) -> Iterator[Trip]:
+def random_trips(node_ids: NDArray[Any], count: int, seed: int) -> Iterator[Trip]:
     """Pairs of different nodes, unless there is only one. A seed always gives the same pairs."""
-    draw, nodes = random.Random(seed).random, network.node_count
+    draw, nodes = random.Random(seed).random, len(node_ids)
     for _ in range(count):
         origin = int(draw() * nodes)
         destination = (origin + 1 + int(draw() * (nodes - 1))) % nodes
-        yield network.node_ids[origin].item(), network.node_ids[destination].item()
+        yield node_ids[origin].item(), node_ids[destination].item()
 
 
 def run(router: Router, trip: Trip, repeats: int) -> Trial | None:

@@ -1,17 +1,17 @@
 """The one door to routing. Its methods say what they promise, and hand the work to a job's file."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from numpy.typing import ArrayLike
 
-from eoprofile.basics import checks
+from eoprofile.basics import checks, upward
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Indices, Place
 from eoprofile.network.charger import Charger
 from eoprofile.network.network import Network
 from eoprofile.network.places import DEFAULT_MAX_SNAP_M, Snap
-from eoprofile.routing import bare, thriftiest, timed
+from eoprofile.routing import bare, many, thriftiest, timed
 from eoprofile.routing.costs import Costs, costs
 from eoprofile.routing.engine import Engine, Heuristic
 from eoprofile.routing.planning import DEFAULT_STOP_OVERHEAD_S, Planner, Terms
@@ -30,6 +30,7 @@ from eoprofile.vehicles import Conditions, Vehicle, energy
 from eoprofile.vehicles.conditions import checked
 
 HEURISTICS = ("auto", "gravity", "model")
+Frame = TypeVar("Frame")
 
 
 class Router:
@@ -81,6 +82,7 @@ class Router:
         capacity_kwh: float,
         reserve_kwh: float = 0.0,
         node_count: int | None = None,
+        node_ids: ArrayLike | None = None,
         duration_s: ArrayLike | None = None,
         lon: ArrayLike | None = None,
         lat: ArrayLike | None = None,
@@ -88,21 +90,24 @@ class Router:
         mass_kg: float | None = None,
         max_snap_m: float = DEFAULT_MAX_SNAP_M,
     ) -> "Router":
-        """A router on your own energies, for nodes 0 to n - 1.
+        """A router on your own energies.
 
         Args:
-            tail, head: The nodes at which each one-way arc starts and ends.
+            tail, head: The ids of the nodes at which each one-way arc starts and ends: whole
+                numbers or text.
             energy_kwh: What each arc costs; negative where it recuperates. No cycle may gain.
             capacity_kwh: The battery, at most 1,000 kWh.
             reserve_kwh: The charge that must always remain.
-            node_count: By default the length of the node arrays, or the highest node plus one.
+            node_count: Says that the nodes are 0 to `node_count` - 1.
+            node_ids: All ids, in the order of the node arrays. Without it, those arrays are for
+                the nodes 0, 1, 2 and so on.
             duration_s: Each arc's driving time.
             lon, lat, elevation_m, mass_kg: Each node's position and the vehicle's mass. Routes
                 then have a shape and a length, and the searches a better lower bound.
             max_snap_m: How far from the nearest road a position may lie.
         """
         nodes = {"lon": lon, "lat": lat, "elevation_m": elevation_m}
-        atlas = bare.atlas(tail, head, node_count=node_count, duration_s=duration_s, **nodes)
+        atlas = bare.atlas(tail, head, (node_count, node_ids), duration_s=duration_s, **nodes)
         own = bare.costs(atlas, energy_kwh, capacity_kwh, reserve_kwh, mass_kg)
         arguments = bare.arguments(atlas, own) | {"mass_kg": mass_kg, "max_snap_m": max_snap_m}
         router = cls.__new__(cls)
@@ -244,6 +249,7 @@ class Router:
         destinations: Iterable[Place],
         *,
         algorithm: str = "auto",
+        fastest: bool = False,
         threads: int | None = None,
         progress: bool = False,
     ) -> Profiles:
@@ -253,17 +259,23 @@ class Router:
             origins, destinations: Equally many places: sequences, arrays of node ids, or arrays
                 with rows of lat and lon.
             algorithm: As for `profile`.
+            fastest: Whether each profile is that of the quickest route, whatever the battery; of
+                equals, the one that takes the least energy. By default it is the thriftiest.
             threads: How many to use; by default, one for each core.
             progress: Whether to show a progress bar.
         """
-        places, threads = (origins, destinations), checks.threads(threads)
-        return thriftiest.profiles(self._engine, places, algorithm, threads, progress)
+        checks.choice("algorithm", algorithm, thriftiest.PROFILE_ALGORITHMS)
+        if destinations is None:
+            raise InputError("destinations must be a sequence of places, not None")
+        places = origins, destinations
+        return many.profiles(self._engine, places, algorithm, fastest, threads, progress)
 
     def matrix(
         self,
         origins: Iterable[Place],
         destinations: Iterable[Place] | None = None,
         *,
+        fastest: bool = False,
         threads: int | None = None,
         progress: bool = False,
     ) -> Profiles:
@@ -272,11 +284,39 @@ class Router:
         Args:
             origins: The places of the rows, as for `profiles`.
             destinations: The places of the columns; by default, the origins.
+            fastest: As for `profiles`.
             threads: How many to use; by default, one for each core.
             progress: Whether to show a progress bar.
         """
-        places, threads = (origins, destinations), checks.threads(threads)
-        return thriftiest.matrix(self._engine, places, threads, progress)
+        places = origins, destinations
+        return many.profiles(self._engine, places, None, fastest, threads, progress)
+
+    def batch(
+        self,
+        frame: Frame,
+        *,
+        charge_kwh: float | None = None,
+        vehicles: Iterable[Vehicle | str] | None = None,
+        fastest: bool = False,
+        threads: int | None = None,
+        progress: bool = False,
+    ) -> Frame:
+        """The command `batch` for a data frame: a copy of it, with the columns of the results.
+
+        A row that fails gets a `status` and a `reason`, and raises nothing.
+
+        Args:
+            frame: Of pandas, GeoPandas or polars, with the columns that the command reads. The
+                places may also be points in `origin` and `destination`, or the ends of lines.
+            charge_kwh: For the rows that name none; by default a full battery.
+            vehicles: Vehicles or presets' names, in place of the router's. If the rows do not name
+                their own, each is repeated for each of these.
+            fastest, threads, progress: As for `profiles`.
+        """
+        result: Frame = upward.batch(
+            self, frame, charge_kwh, vehicles, (fastest, threads, progress)
+        )
+        return result
 
     def reachable(self, origin: Place, *, charge_kwh: float, round_trip: bool = False) -> Range:
         """Every node that a charge reaches, with the most charge on arrival.

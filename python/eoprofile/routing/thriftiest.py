@@ -1,14 +1,10 @@
-"""The queries in which only energy counts: for one trip, and for many."""
-
-from collections.abc import Iterable
+"""The queries in which only energy counts."""
 
 from eoprofile.basics import checks
-from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Place
 from eoprofile.routing.engine import Engine
 from eoprofile.routing.results.itinerary import Itinerary
 from eoprofile.routing.results.profile import Profile
-from eoprofile.routing.results.profiles import Profiles
 from eoprofile.routing.results.range import Range
 from eoprofile.routing.results.route import Route
 
@@ -40,39 +36,6 @@ def reachable(engine: Engine, origin: Place, charge_kwh: float, round_trip: bool
     trip = Itinerary(engine.setting, [engine.locator.one("origin", origin)])
     charge_kwh = checks.number("charge_kwh", charge_kwh, least=0)
     return Range(trip, charge_kwh, checks.flag("round_trip", round_trip))
-
-
-def profiles(
-    engine: Engine,
-    places: tuple[Iterable[Place], Iterable[Place]],
-    algorithm: str,
-    threads: int | None,
-    progress: bool,
-) -> Profiles:
-    """See `Router.profiles`."""
-    starts = engine.locator.many("origins", places[0], threads)
-    ends = engine.locator.many("destinations", places[1], threads)
-    checks.same_length(origins=starts, destinations=ends)
-    prepare(engine, algorithm, PROFILE_ALGORITHMS)
-    with progress_bar("Routing", len(starts), show=progress) as advance:
-        table = engine.core.profiles(starts, ends, algorithm, threads, advance)
-    return Profiles(engine.setting, table, (starts, ends), (len(starts),))
-
-
-def matrix(
-    engine: Engine,
-    places: tuple[Iterable[Place], Iterable[Place] | None],
-    threads: int | None,
-    progress: bool,
-) -> Profiles:
-    """See `Router.matrix`."""
-    starts = ends = engine.locator.many("origins", places[0], threads)
-    if places[1] is not None:
-        ends = engine.locator.many("destinations", places[1], threads)
-    engine.build_index(threads=threads, progress=progress)
-    with progress_bar("Routing", len(starts) * len(ends), show=progress) as advance:
-        table = engine.core.matrix(starts, ends, threads, advance)
-    return Profiles(engine.setting, table, (starts, ends), (len(starts), len(ends)))
 
 
 def prepare(engine: Engine, algorithm: str, choices: tuple[str, ...]) -> None:

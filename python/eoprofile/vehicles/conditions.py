@@ -1,11 +1,13 @@
 """What is true of the day and the driver."""
 
+import copy
 import datetime
 import os
 import reprlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from typing import Self
 
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
@@ -60,6 +62,12 @@ class Conditions:
         object.__setattr__(self, "date", self._day())
         if self.speeds is not None:
             object.__setattr__(self, "_speeds", read(self.speeds))
+
+    def _at(self, temperature_c: float | None) -> Self:
+        """The same day at another temperature. A file of speeds is not read again."""
+        day = copy.copy(self)
+        object.__setattr__(day, "temperature_c", temperature_c)
+        return day
 
     def _day(self) -> datetime.date | None:
         day = self.date

@@ -1,13 +1,16 @@
 """Energy from a table of consumption by speed, as commercial routing services take it."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats
+from eoprofile.files.units import M_PER_FOOT, M_PER_MILE
 from eoprofile.vehicles.model import (
     DRIVE_EFFICIENCY,
     JOULES_PER_WH,
@@ -19,6 +22,35 @@ from eoprofile.vehicles.model import (
     settle,
 )
 from eoprofile.vehicles.weather import Weather
+
+_MILE_KM = M_PER_MILE / 1000
+# Other keys of a file: ours, the factor, and the power to which the value is raised first.
+_OTHER_UNITS = {
+    "speed_mph": ("speed_kmh", _MILE_KM, 1),
+    "wh_per_mi": ("wh_per_km", 1 / _MILE_KM, 1),
+    "kwh_per_100km": ("wh_per_km", 10, 1),
+    "kwh_per_100mi": ("wh_per_km", 10 / _MILE_KM, 1),
+    "km_per_kwh": ("wh_per_km", 1000, -1),
+    "mi_per_kwh": ("wh_per_km", 1000 / _MILE_KM, -1),
+    "up_wh_per_ft": ("up_wh_per_m", 1 / M_PER_FOOT, 1),
+    "down_wh_per_ft": ("down_wh_per_m", 1 / M_PER_FOOT, 1),
+}
+
+
+def in_our_units(table: Mapping[str, Any]) -> dict[str, object]:
+    """The model's table in a file, with the keys of `ConsumptionModel` for those in other units."""
+    ours: dict[str, object] = {}
+    for key, value in table.items():
+        name = key
+        if other := _OTHER_UNITS.get(re.sub(r"miles?", "mi", key.lower())):
+            name, factor, power = other
+            limit = {"above": 0} if power < 0 else {"least": 0}
+            with np.errstate(over="ignore"):
+                value = (checks.floats(key, value, **limit) ** power * factor).tolist()
+        if name in ours:
+            raise InputError(f"{key} gives {name} a second time, in another unit; keep one")
+        ours[name] = value
+    return ours
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from eoprofile.basics.types import Floats, PathLike
 from eoprofile.files.header import Column
 from eoprofile.files.paths import as_path
 from eoprofile.files.table import Table
+from eoprofile.files.units import KMH, SECONDS
 from eoprofile.network.roads import TOP_SPEED_KMH
 from eoprofile.vehicles.model import KMH_PER_MPS
 from eoprofile.vehicles.simulation import KM_PER_MILE
@@ -27,9 +28,11 @@ LONGEST_S = 86_400
 CLOSING_KMH = 5.0
 
 _COLUMNS = {
-    "time": Column(r"(cyc|test)?((time|t)(s|secs?|seconds?)?|secs?|seconds?)"),
+    "time": Column(r"(cyc|test)?((time|t)(s|secs?|seconds?)?|secs?|seconds?)", units=SECONDS),
     # "kmph" must be tried before "mph".
-    "speed": Column({".*(kmh|kmph|kph)": 1.0, ".*mph": KM_PER_MILE, ".*mps": KMH_PER_MPS}),
+    "speed": Column(
+        {".*(kmh|kmph|kph)": 1.0, ".*mph": KM_PER_MILE, ".*mps": KMH_PER_MPS}, units=KMH
+    ),
 }
 _WANTED = "the columns time_s and speed_kmh (or speed_mph, or speed_mps)"
 

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.files.text import read_text
-from eoprofile.vehicles.consumption import ConsumptionModel
+from eoprofile.vehicles.consumption import ConsumptionModel, in_our_units
 from eoprofile.vehicles.pattern import PatternModel
 from eoprofile.vehicles.physics import PhysicsModel
 from eoprofile.vehicles.road_load import RoadLoadModel
@@ -89,6 +89,8 @@ def _model(
 ) -> object:
     if not isinstance(table, dict):
         raise InputError(f"{name} must be a table, under the line [{name}]")
+    if model_class is ConsumptionModel:
+        table = in_our_units(table)
     for key in table:
         if key in vehicle_keys and key not in inspect.signature(model_class).parameters:
             raise InputError(f"the key {key!r} belongs above the line [{name}]")

@@ -15,10 +15,10 @@ import numpy as np
 from eoprofile.basics import checks, geo
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats, PathLike
-from eoprofile.files import gpx, numerals
-from eoprofile.files.header import LATITUDE, LONGITUDE, Column, Header, find_header
+from eoprofile.files import gpx, numerals, units
+from eoprofile.files.header import LATITUDE, LONGITUDE, Column, named_columns
 from eoprofile.files.paths import as_path
-from eoprofile.files.table import Rows, Table
+from eoprofile.files.table import ENDINGS, Rows, Table
 from eoprofile.network.roads import TOP_SPEED_KMH
 from eoprofile.vehicles.model import HEAVIEST_KG, KMH_PER_MPS
 from eoprofile.vehicles.simulation import KM_PER_MILE
@@ -63,7 +63,17 @@ _NAMES: dict[str, list[str | dict[str, float]]] = {
     "length": [{"lengthm": 1, "lengthkm": 1000}],
     "rise": ["risem?"],
 }
-_COLUMNS = {key: Column(*names, required=False) for key, names in _NAMES.items()}
+_UNITS = {
+    "speed": units.KMH,
+    "distance": units.METRES,
+    "height": units.METRES,
+    "power": units.KILOWATTS,
+    "temperature": units.CELSIUS,
+    "payload": units.KILOGRAMS,
+}
+_COLUMNS = {
+    key: Column(*names, required=False, units=_UNITS.get(key)) for key, names in _NAMES.items()
+}
 _LIMITS = {
     "speed": (-TOP_SPEED_KMH, TOP_SPEED_KMH),
     "speed without a unit": (-TOP_SPEED_KMH, TOP_SPEED_KMH),
@@ -78,7 +88,9 @@ _LIMITS = {
 }
 _ANY = (-1e15, 1e15)
 _WANTED = "the columns time_s, speed_kmh or lat and lon, and elevation_m"
-_ENDINGS = re.compile(r".*\.(csv|tsv)(\.(gz|bz2|xz|zip))?", re.IGNORECASE)
+_ENDINGS = re.compile(
+    rf".*({'|'.join(map(re.escape, ENDINGS))})(\.(gz|bz2|xz|zip))?", re.IGNORECASE
+)
 _CLOCK = re.compile(r"(.*?)[ T]*(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE)
 _DAY_S = 86_400
 # A spreadsheet counts these days from 2000 to 2100. No logger's seconds rise in such small steps.
@@ -101,7 +113,7 @@ def read_all(logs: Logs) -> Iterator[Recording]:
     many: Any = [logs] if single else logs
     for at, log in enumerate(many):
         if isinstance(log, str | os.PathLike) and (folder := as_path("logs", log)).is_dir():
-            paths = [p for p in sorted(folder.glob("[!.]*")) if _ENDINGS.fullmatch(p.name)]
+            paths = [p for p in sorted(folder.glob("[!.~]*")) if _ENDINGS.fullmatch(p.name)]
             if not paths:
                 raise InputError(f"the folder {folder} holds no CSV file")
             yield from (read("logs", path) for path in paths)
@@ -153,7 +165,9 @@ def _open(path: Path) -> Table:
     """A title above the header may name a column too, so the header must name one that moves."""
     for key in ("speed", "speed without a unit", "lat"):
         with suppress(InputError):
-            return Table(path, _COLUMNS | {key: Column(*_NAMES[key])}, wanted=_WANTED)
+            return Table(
+                path, _COLUMNS | {key: Column(*_NAMES[key], units=_UNITS.get(key))}, wanted=_WANTED
+            )
     return Table(path, _COLUMNS, wanted=_WANTED)
 
 
@@ -173,8 +187,7 @@ def _from_gpx(path: Path) -> dict[str, Floats]:
 def _from_table(name: str, table: Columns) -> dict[str, Floats]:
     if (names := _names(table)) is None:
         raise InputError(f"{name} must be a file or a table of columns, not {reprlib.repr(table)}")
-    line = ",".join(re.sub(r'[,;|"\s]', " ", str(each)) for each in names)
-    header: Header = find_header(Path(name), [line], _COLUMNS, _WANTED)
+    header = named_columns(name, [*map(str, names)], _COLUMNS, _WANTED)
     columns = {}
     for key, position in header.position.items():
         where, values = f"{name}[{names[position]!r}]", np.asarray(table[names[position]])
@@ -186,7 +199,7 @@ def _from_table(name: str, table: Columns) -> dict[str, Floats]:
             elif key == "time" and any(":" in str(value) for value in values[:10]):
                 values = np.fromiter(map(_Clock().seconds, map(str, values)), np.float64)
             else:
-                values = values.astype(np.float64) * header.factor[key]
+                values = values.astype(np.float64) * header.unit[key].factor
         except (TypeError, ValueError):
             raise InputError(f"{where} must hold numbers, not {reprlib.repr(values)}") from None
         columns[key] = _checked(where, key, values)

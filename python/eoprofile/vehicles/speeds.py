@@ -14,6 +14,7 @@ from eoprofile.basics.types import Floats, Ints, Mask, PathLike
 from eoprofile.files.header import Column
 from eoprofile.files.paths import as_path
 from eoprofile.files.table import Table
+from eoprofile.files.units import KMH
 from eoprofile.network.roads import TOP_SPEED_KMH
 from eoprofile.vehicles.simulation import KM_PER_MILE
 
@@ -25,7 +26,8 @@ _COLUMNS = {
         {
             "(mean|average)?(speed)?(kmh|kmph|kph)|speed": 1.0,
             "(mean|average)?(speed)?mph": KM_PER_MILE,
-        }
+        },
+        units=KMH,
     ),
     "direction": Column("direction", required=False),
 }

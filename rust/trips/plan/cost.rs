@@ -1,12 +1,9 @@
 //! What a way costs in time and in energy, and the same for the shortcuts of an index.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-
 use bytemuck::Zeroable;
 
 use crate::ids::Direction;
-use crate::index::{Kind, Part, Parts};
+use crate::index::{Packed, Part, PartSums, Parts};
 use crate::trips::clock::{Clock, MICROS_PER_S, Micros};
 use crate::{ArcId, Energy, Graph, Path, Profile};
 
@@ -134,73 +131,37 @@ impl Sums {
     }
 }
 
-/// The costs of one index's shortcuts, which it knows only in its own metric. Each is worked out by
-/// the first thread that asks, and the rest of the table stays untouched zero pages.
+/// The costs of one index's shortcuts, which it knows only in its own metric.
 #[derive(Debug)]
-pub(super) struct PartCosts(Vec<[AtomicU64; 3]>);
-
-/// An entry's last word is 0 while it is unknown, this for no way, and else 2 more than the time.
-const IMPASSABLE: u64 = 1;
+pub(super) struct PartCosts(PartSums<3>);
 
 impl PartCosts {
     pub fn new(recipes: &Parts) -> Self {
-        Self(bytemuck::zeroed_vec(recipes.len()))
+        Self(PartSums::new(recipes))
     }
 
     #[inline]
     pub fn of(&self, part: Part, recipes: &Parts, graph: &Graph, clock: &Clock) -> Option<Cost> {
-        // The number of a recipe whose cost is not known yet, or else the cost.
-        let look_up = |part| match recipes.kind(part) {
-            Kind::Recipe(number) => self.get(number).ok_or(number),
-            Kind::Arc(arc) => Ok(Cost::of_arc(arc, graph, clock)),
-            Kind::Lean => {
-                let arcs = recipes.unpack(vec![part]);
-                let energies = arcs.iter().flat_map(|&arc| graph.arc_energies(arc));
-                let micros = arcs.iter().map(|&arc| clock.arc(arc)).sum();
-                Ok(Cost::of_energies(energies, micros, graph.capacity()))
-            }
-        };
-        look_up(part).unwrap_or_else(|number| {
-            let (mut waiting, mut whole) = (vec![number], None);
-            while let Some(&number) = waiting.last() {
-                match recipes.halves(number).map(look_up) {
-                    [Ok(first), Ok(second)] => {
-                        whole = first
-                            .zip(second)
-                            .and_then(|(a, b)| a.link(b, graph.capacity()));
-                        self.set(number, whole);
-                        waiting.pop();
-                    }
-                    halves => waiting.extend(halves.into_iter().filter_map(Result::err)),
-                }
-            }
-            whole
-        })
+        let link = |first: Option<Cost>, second| first?.link(second?, graph.capacity());
+        (self.0).of(part, recipes, |arc| Cost::of_arc(arc, graph, clock), link)
+    }
+}
+
+/// The last word is 0 for no way, and else 1 more than the time.
+impl Packed<3> for Option<Cost> {
+    fn pack(self) -> [u64; 3] {
+        let Cost { profile, dip, .. } = self.unwrap_or_default();
+        let [first, second] = bytemuck::cast([profile.need, profile.net, profile.full, dip]);
+        [first, second, self.map_or(0, |cost| cost.micros as u64 + 1)]
     }
 
     #[inline]
-    fn get(&self, number: usize) -> Option<Option<Cost>> {
-        let [first, second, last] = &self.0[number];
-        let last = last.load(Acquire);
-        let [need, net, full, dip] = bytemuck::cast([first, second].map(|word| word.load(Relaxed)));
-        let cost = Cost {
+    fn unpack([first, second, last]: [u64; 3]) -> Self {
+        let [need, net, full, dip] = bytemuck::cast([first, second]);
+        (last > 0).then_some(Cost {
             profile: Profile { need, net, full },
             dip,
-            micros: last as Micros - 2,
-        };
-        (last > 0).then_some((last > IMPASSABLE).then_some(cost))
-    }
-
-    fn set(&self, number: usize, cost: Option<Cost>) {
-        let Cost {
-            profile,
-            dip,
-            micros,
-        } = cost.unwrap_or_default();
-        let words: [u64; 2] = bytemuck::cast([profile.need, profile.net, profile.full, dip]);
-        let [first, second, last] = &self.0[number];
-        first.store(words[0], Relaxed);
-        second.store(words[1], Relaxed);
-        last.store(cost.map_or(IMPASSABLE, |_| micros as u64 + 2), Release);
+            micros: last as Micros - 1,
+        })
     }
 }

@@ -6,7 +6,7 @@
 use super::cost::{Cost, PartCosts, Sums};
 use crate::ids::{Direction, NONE};
 use crate::index::ascent::{Ascent, Link};
-use crate::index::{Index, Part};
+use crate::index::{Cookbook, Index, Part};
 use crate::pool::Workspace;
 use crate::trip::Anchor;
 use crate::{ArcId, Clock, Energy, Graph, Node, Place, Profile};

@@ -21,12 +21,18 @@ _NAMES = {
 
 def blocks(document: Document) -> Iterator[RenderableType]:
     """The setting, and a row for each band of energy and each algorithm."""
-    trips = count(document["queries"], "random trip")
+    trips = f"{count(document['queries'], 'random trip')} (seed {document['seed']})"
+    if document["query_file"]:
+        trips = f"{count(document['queries'], 'trip')} from {document['query_file']}"
+    setting = list(layout.setting(document))
+    if own := document["energies"]:
+        battery = f"a battery of {document['vehicle']['capacity_kwh']:g} kWh"
+        setting[1:] = [("Energies", f"{own['file']}, in {own['unit']}, with {battery}")]
     infeasible = f"{document['infeasible_queries']:,} infeasible and not timed"
     yield layout.facts(
         [
-            *layout.setting(document),
-            ("Queries", f"{trips} (seed {document['seed']}); {infeasible}"),
+            *setting,
+            ("Queries", f"{trips}; {infeasible}"),
             ("Times", f"median of {count(document['repeats'], 'run')}, after a warm-up"),
             ("Check", "all six algorithms agree on every trip"),
         ]

@@ -14,8 +14,10 @@ from typing import Any
 import numpy as np
 
 from eoprofile.basics.errors import InputError
+from eoprofile.files import workbook
 from eoprofile.files.compressed import pieces
-from eoprofile.files.header import Column, plain_name
+from eoprofile.files.header import Column
+from eoprofile.files.units import plain_name
 from eoprofile.network.charger import Charger
 from eoprofile.readers.chargers import geometry, supply
 from eoprofile.readers.chargers.formats import PLAIN, Format, Outlet, Row, format_of, with_unit
@@ -35,7 +37,8 @@ def is_json(path: Path) -> bool:
     """By its name, or else by how it starts."""
     if {".json", ".geojson", ".jsonl"} & set(map(str.lower, path.suffixes)):
         return True
-    if not path.is_file():  # A pipe can be read only once.
+    # A pipe can be read only once.
+    if not path.is_file() or path.suffix.lower() in workbook.ENDINGS:
         return False
     with closing(pieces(path, member=".csv")) as content:
         start = next(content, b"")[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
@@ -249,10 +252,10 @@ class _Names(dict[str, list[tuple[str, int, float]]]):
     def __missing__(self, key: str) -> list[tuple[str, int, float]]:
         name = plain_name(self._prefix + key)
         self[key] = [
-            (field, at, factor)
+            (field, at, unit.factor)
             for field, column in self._columns.items()
             for at, rank in enumerate(column.ranks)
-            for pattern, factor in rank.items()
+            for pattern, unit in rank.items()
             if re.fullmatch(pattern, name)
         ]
         return self[key]

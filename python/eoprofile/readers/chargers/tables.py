@@ -1,4 +1,4 @@
-"""Lists of chargers in CSV."""
+"""Lists of chargers in tables."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,9 +8,10 @@ from pathlib import Path
 
 from eoprofile.basics.errors import InputError
 from eoprofile.files import numerals
-from eoprofile.files.header import Column, plain_name
+from eoprofile.files.header import Column
 from eoprofile.files.table import Rows, Table
 from eoprofile.files.text import looks_garbled
+from eoprofile.files.units import plain_name
 from eoprofile.readers.chargers.formats import Format, Outlet, Row, format_of, with_unit
 from eoprofile.readers.chargers.stations import Collector, degrees
 
@@ -57,7 +58,7 @@ def _read_rows(table: Table, rows: Rows, form: Format, found: Collector) -> None
     )
     texts = {key: rows.texts(key) for key in Row._fields}
     marks = "".join(numerals.decimal_marks(texts["power"]) or numerals.decimal_marks(texts["lat"]))
-    if (factor := table.header.factor.get("power", 1)) != 1:
+    if (factor := table.header.unit.get("power", (1,))[0]) != 1:
         texts["power"] = [with_unit(text, factor) for text in texts["power"]]
     records = map(Row._make, zip(*texts.values(), strict=True))
     each = zip(rows.lines.tolist(), records, _outlets(table, rows, form), lats, lons, strict=False)

@@ -48,8 +48,7 @@ class Course:
     def columns(self) -> dict[str, Floats]:
         """The position, height, distance and time at each point."""
         atlas, timetable, *_ = self._setting.source
-        seconds, clock = timetable.for_paths()
-        columns = self.path.columns(*atlas.points, (atlas.roads.length_m, seconds), clock)
+        columns = self.path.columns(*atlas.points, timetable.sizes())
         return dict(zip(_COLUMNS, columns, strict=True))
 
     @cached_property

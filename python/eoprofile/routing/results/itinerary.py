@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from eoprofile import _core
 from eoprofile.basics import wording
 from eoprofile.basics.errors import InsufficientChargeError, NoRouteError
@@ -37,6 +40,14 @@ class Sites:
         self._figures = figures.reshape(-1, 5)
         self._figures[at_node, 2] = roads.lat[nodes[at_node]]
         self._figures[at_node, 3] = roads.lon[nodes[at_node]]
+
+    def given(self) -> dict[str, NDArray[Any]]:
+        """The columns of a table that names them: ids, or else positions."""
+        given, on_road = self._figures[:, :2], self._figures[:, 2:4]
+        if np.isnan(given).all():
+            return {"": self._ids}
+        lat, lon = np.where(np.isnan(given), on_road, given).T
+        return {"_lat": lat, "_lon": lon}
 
     def __getitem__(self, at: int) -> Site:
         lat, lon, *on_road = self._figures[at].tolist()

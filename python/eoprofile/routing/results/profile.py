@@ -1,6 +1,7 @@
 """The best route of one trip for every starting charge."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, overload
@@ -46,7 +47,13 @@ class Piece:
 class Profile(Drivable):
     """The best route of one trip for every starting charge. `Router.profile` makes these."""
 
-    def __init__(self, trip: Itinerary, envelope: _core.Envelope) -> None:
+    def __init__(
+        self,
+        trip: Itinerary,
+        envelope: _core.Envelope,
+        again: Callable[..., _core.Envelope] | None = None,
+    ) -> None:
+        self._again = again
         self._trip = trip
         self._envelope = envelope
 
@@ -179,7 +186,9 @@ class Profile(Drivable):
         """The labels, with a course for each."""
         envelope = self._envelope
         # Batches and the index keep only labels, so the first wish for a route repeats the query.
-        if envelope.paths() is None:
+        if envelope.paths() is None and self._again:
+            envelope = self._again(*self._trip.places)
+        elif envelope.paths() is None:
             core = self._setting.source.core
             envelope = core.profile(self._trip.places[0], self._trip.places[1], "auto", True)
         courses = [Course(self._setting, path) for path in envelope.paths() or ()]
@@ -246,7 +255,7 @@ class Profile(Drivable):
     def __getstate__(self) -> dict[str, Any]:
         return self._setting.detach(
             self, "_routed", "_from_full", "_fastest", drop=("pieces", "_shown")
-        )
+        ) | {"_again": None}
 
     def __repr__(self) -> str:
         if not self.feasible:

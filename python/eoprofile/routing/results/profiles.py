@@ -1,16 +1,16 @@
 """The profiles of many trips."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from eoprofile import _core
-from eoprofile.basics import checks
+from eoprofile.basics import checks, upward
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Document, Floats, Mask
 from eoprofile.basics.wording import count
@@ -18,6 +18,9 @@ from eoprofile.routing.results.itinerary import FAR_FROM_ROAD_M, Itinerary, Site
 from eoprofile.routing.results.profile import Profile
 from eoprofile.routing.results.result import Result
 from eoprofile.routing.results.setting import Setting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # To pickle a route means to search for it, and takes thousands of times the room of its numbers.
 _MOST_PICKLED_WITH_ROUTES = 100
@@ -35,7 +38,12 @@ class Profiles(Result):
         table: _core.Table,
         ends: tuple[_core.Locations, _core.Locations],
         shape: tuple[int, ...],
+        again: Callable[..., _core.Envelope],
+        *,
+        fastest: bool,
     ) -> None:
+        self._again = again
+        self._fastest = fastest
         self._shared = setting
         self._table = table
         self._ends = ends
@@ -45,6 +53,11 @@ class Profiles(Result):
     def shape(self) -> tuple[int, ...]:
         """The shape of the result arrays; for a matrix, origins by destinations."""
         return self._shape
+
+    @property
+    def fastest(self) -> bool:
+        """Whether these are the profiles of the quickest routes, and not of the thriftiest."""
+        return self._fastest
 
     @cached_property
     def min_charge_kwh(self) -> Floats:
@@ -70,6 +83,37 @@ class Profiles(Result):
 
     def energy_kwh(self, charge_kwh: ArrayLike) -> Floats:
         """Each trip's energy from one charge for all, or one for each; inf where impossible."""
+        return self._figure("energy_kwh", charge_kwh)
+
+    def distance_m(self, charge_kwh: ArrayLike) -> Floats:
+        """The length of each trip's route from such charges; inf where impossible."""
+        return self._figure("distance_m", charge_kwh)
+
+    def duration_s(self, charge_kwh: ArrayLike) -> Floats:
+        """The time of each trip's route from such charges; inf where impossible."""
+        return self._figure("duration_s", charge_kwh)
+
+    def to_frame(self, charge_kwh: ArrayLike | None = None, *, library: str = "pandas") -> Any:
+        """A data frame with a row for each trip, and the columns that the command `batch` writes.
+
+        Args:
+            charge_kwh: One for all, or one for each; by default a full battery.
+            library: "pandas" or "polars".
+        """
+        charges = self._charges(self._shared.capacity_kwh if charge_kwh is None else charge_kwh)
+        return upward.to_frame(self, charges, library)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the share of the trips that each starting charge allows, on `ax` or a new figure.
+
+        Several vehicles can share one `ax`.
+        """
+        return upward.plot_profiles(self, ax)
+
+    def _figure(self, name: str, charge_kwh: ArrayLike) -> Floats:
+        return self._table.figure(name, self._charges(charge_kwh)).reshape(self.shape)
+
+    def _charges(self, charge_kwh: ArrayLike) -> Floats:
         charges = checks.floats("charge_kwh", charge_kwh, least=0)
         if charges.ndim == 1 and len(self.shape) == 2 and len(charges) > 1:
             raise InputError(
@@ -82,7 +126,7 @@ class Profiles(Result):
             raise InputError(
                 f"charge_kwh has shape {charges.shape}, which does not fit the trips' {self.shape}"
             ) from None
-        return self._table.energy_kwh(charges.reshape(-1)).reshape(self.shape)
+        return charges.reshape(-1)
 
     def __len__(self) -> int:
         """The number of trips; in a matrix, of rows."""
@@ -102,11 +146,11 @@ class Profiles(Result):
         cell = int(np.ravel_multi_index(at, self.shape))
         if self._shared.attached:
             trip = Itinerary(self._shared, (self._ends[0][at[0]], self._ends[1][at[-1]]))
-        elif self._whole:
+            return Profile(trip, self._table.envelope(cell), self._again)
+        if self._whole:
             return self._whole[cell]
-        else:
-            sites = [self._sites[0][at[0]], self._sites[1][at[-1]]]
-            trip = Itinerary.known(self._shared, sites, None if self._has_road[cell] else 1)
+        sites = [self._sites[0][at[0]], self._sites[1][at[-1]]]
+        trip = Itinerary.known(self._shared, sites, None if self._has_road[cell] else 1)
         return Profile(trip, self._table.envelope(cell))
 
     @property
@@ -136,6 +180,7 @@ class Profiles(Result):
     def _document(self) -> Document:
         return self._shared.document | {
             "shape": list(self.shape),
+            "fastest": self.fastest,
             "feasible": self.feasible.tolist(),
             "min_charge_kwh": self.min_charge_kwh.tolist(),
             "origin_snap_m": self.origin_snap_m.round(3).tolist(),
@@ -143,7 +188,7 @@ class Profiles(Result):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        dropped = ("_ends", "min_charge_kwh", "_has_road")
+        dropped = ("_ends", "_again", "min_charge_kwh", "_has_road")
         return self._shared.detach(self, "_whole", "_sites", drop=dropped)
 
     def __iter__(self) -> Iterator[Any]:
