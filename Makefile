@@ -5,10 +5,13 @@ GROUP ?= dev
 BIN := $(VENV)/bin
 CORE := Cargo.toml Cargo.lock $(shell find rust -name '*.rs')
 
-.PHONY: demo test test-oldest check-install lint format bench
+.PHONY: demo serve test test-oldest check-install lint format bench
 
 demo: $(VENV)/installed
 	$(BIN)/eoprofile demo --html demo.html --plot demo.png
+
+serve: $(VENV)/installed
+	$(BIN)/eoprofile serve example
 
 test: $(VENV)/installed $(VENV)/tools
 	cargo test --locked
@@ -46,7 +49,7 @@ $(VENV)/pyvenv.cfg:
 # An editable install: Python changes show at once, and Rust changes rebuild the core.
 $(VENV)/installed: $(VENV)/pyvenv.cfg pyproject.toml $(CORE)
 	@echo "Building eoprofile; the first time takes a few minutes."
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --editable ".[server]"
 	touch $@
 
 $(VENV)/tools: $(VENV)/pyvenv.cfg pyproject.toml

@@ -149,6 +149,19 @@ impl Snapper {
         })
     }
 
+    /// The nearest point on each of the `count` nearest roads, with one of the road's arcs.
+    pub fn nearby(&self, lon_lat: LonLat, count: usize) -> Vec<(ArcId, Spot)> {
+        let mut found: Vec<(ArcId, Spot)> = Vec::new();
+        while found.len() < count {
+            let is_new = |road: Road| found.iter().all(|known| known.0 != road.arc);
+            let Some((road, spot)) = self.nearest(Plane::around(lon_lat), f64::MAX, is_new) else {
+                break;
+            };
+            found.push((road.arc, spot));
+        }
+        found
+    }
+
     fn nearest(
         &self,
         plane: Plane,

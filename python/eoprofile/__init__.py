@@ -6,6 +6,7 @@ The names in `__all__` are the public API. Every submodule is private.
 from eoprofile._core import __version__
 from eoprofile.basics.errors import Error, InputError, InsufficientChargeError, NoRouteError
 from eoprofile.network.charger import Charger
+from eoprofile.network.names import Match
 from eoprofile.network.network import Network
 from eoprofile.network.places import Snap
 from eoprofile.readers.chargers import read_chargers
@@ -42,6 +43,7 @@ __all__ = [
     "Heuristic",
     "InputError",
     "InsufficientChargeError",
+    "Match",
     "Network",
     "NoRouteError",
     "PatternModel",

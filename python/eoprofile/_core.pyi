@@ -15,6 +15,13 @@ _Drive: TypeAlias = tuple[float, float, list[float], tuple[int, float]]
 _Sizes: TypeAlias = tuple[Floats, Floats, Clock | None]
 # The places, the starting charge in kWh, the limit on labels, and whether sums may tie.
 _Query: TypeAlias = tuple[Sequence[int | Location], float, int, bool]
+# Longitude and latitude, the distance from what was given, and an arc there.
+_Point: TypeAlias = tuple[list[float], float, int | None]
+
+class Stop:
+    def watch(self) -> None:
+        """From now on, this thread's long calls raise KeyboardInterrupt once it is set."""
+    def set(self) -> None: ...
 
 class GainingCycle(ValueError):
     """Its one argument is the cycle's nodes, in driving order."""
@@ -47,8 +54,8 @@ class Hierarchy:
 
 class Location:
     def distance_m(self) -> float: ...
-    def spots(self) -> list[tuple[list[float], float]]:
-        """[lon, lat] and distance of the nearest point on a road, and of any fallback."""
+    def spots(self, roads: Roads) -> list[_Point]:
+        """The nearest point on a road, and any fallback."""
 
 class Locations:
     def __init__(self, roads: Roads, places: Sequence[int | Location]) -> None: ...
@@ -74,6 +81,8 @@ class Snapper:
         """
     def locate(self, lat: float, lon: float, limit_m: float, charger: bool) -> Location:
         """The nearest point, however far; the limit is for the fallback."""
+    def nearby(self, lat: float, lon: float, count: int) -> list[_Point]:
+        """The nearest point on each of the nearest roads."""
     def locate_all(
         self, lat: Floats, lon: Floats, limit_m: float, threads: int | None
     ) -> Locations: ...

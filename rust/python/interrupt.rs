@@ -1,5 +1,7 @@
-//! Long calls that honour Ctrl-C.
+//! Long calls that honour Ctrl-C, and `_core.Stop`.
 
+use std::cell::RefCell;
+use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
@@ -10,6 +12,34 @@ use crate::{Monitor, Result};
 
 const POLL: Duration = Duration::from_millis(50);
 
+thread_local! {
+    static WATCHED: RefCell<Option<Arc<Monitor>>> = const { RefCell::new(None) };
+}
+
+/// Ctrl-C for one thread, from another.
+#[pyclass(name = "Stop", module = "eoprofile._core", frozen)]
+pub struct PyStop(Arc<Monitor>);
+
+#[pymethods]
+impl PyStop {
+    #[new]
+    fn new() -> Self {
+        Self(Arc::default())
+    }
+
+    fn watch(&self) {
+        WATCHED.set(Some(self.0.clone()));
+    }
+
+    fn set(&self) {
+        self.0.cancel();
+    }
+}
+
+fn check_stop() -> Result<()> {
+    WATCHED.with_borrow(|stop| stop.as_ref().map_or(Ok(()), |stop| stop.check()))
+}
+
 /// Runs `work` without the GIL, while this thread checks for signals and tells `advance` how many
 /// more items are done.
 pub fn interruptible<T: Send>(
@@ -17,6 +47,7 @@ pub fn interruptible<T: Send>(
     advance: Option<Py<PyAny>>,
     work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> PyResult<T> {
+    check_stop()?;
     let monitor = &Monitor::default();
     py.detach(|| {
         thread::scope(|scope| {
@@ -31,6 +62,7 @@ pub fn interruptible<T: Send>(
                 let done = monitor.done();
                 let more = done - std::mem::replace(&mut reported, done);
                 let poll = |py: Python| {
+                    check_stop()?;
                     py.check_signals()?;
                     advance
                         .as_ref()

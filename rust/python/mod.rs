@@ -35,6 +35,7 @@ impl From<Error> for PyErr {
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("GainingCycle", module.py().get_type::<GainingCycle>())?;
+    module.add_class::<interrupt::PyStop>()?;
     module.add_class::<roads::PyRoads>()?;
     module.add_function(wrap_pyfunction!(index::dissection_order, module)?)?;
     module.add_class::<index::PyHierarchy>()?;

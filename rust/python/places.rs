@@ -10,7 +10,10 @@ use rayon::prelude::*;
 use super::interrupt::interruptible;
 use super::paths::Out;
 use super::roads::PyRoads;
-use crate::{ArcId, Location, Place, Result, Roads, Shapes, Snapper, Verge, on_threads};
+use crate::{ArcId, Location, Place, Result, Roads, Shapes, Snapper, Spot, Verge, on_threads};
+
+/// Longitude and latitude, the distance from what was given, and an arc there.
+type Point = (Option<[f64; 2]>, f64, Option<u32>);
 
 #[pyclass(name = "Snapper", module = "eoprofile._core", frozen)]
 pub struct PySnapper(Snapper);
@@ -40,6 +43,11 @@ impl PySnapper {
 
     fn locate(&self, lat: f64, lon: f64, limit_m: f64, charger: bool) -> PyResult<PyLocation> {
         Ok(PyLocation(self.0.locate(lon, lat, limit_m, charger)?))
+    }
+
+    fn nearby(&self, py: Python, lat: f64, lon: f64, count: usize) -> Vec<Point> {
+        let found = py.detach(|| self.0.nearby([lon, lat], count)).into_iter();
+        (found.map(|(arc, spot)| (spot.lon_lat, spot.distance_m, Some(arc.0)))).collect()
     }
 
     fn locate_all(
@@ -72,11 +80,13 @@ impl PyLocation {
         self.0.nearest.distance_m
     }
 
-    fn spots(&self) -> Vec<(Option<[f64; 2]>, f64)> {
-        self.0
-            .spots()
-            .map(|spot| (spot.lon_lat, spot.distance_m))
-            .collect()
+    fn spots(&self, roads: &PyRoads) -> Vec<Point> {
+        let arc = |place: &Place| match place {
+            &Place::Node(node) => roads.0.roads_from(node).next(),
+            Place::Road(points) => points.first().map(|point| point.arc),
+        };
+        let point = |spot: &Spot| (spot.lon_lat, spot.distance_m, arc(&spot.place).map(|a| a.0));
+        self.0.spots().map(point).collect()
     }
 }
 

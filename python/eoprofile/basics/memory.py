@@ -1,5 +1,7 @@
 """How much memory there is, and the refusal of work that needs more."""
 
+import ctypes
+import gc
 import math
 import os
 from collections.abc import Iterator
@@ -9,6 +11,7 @@ from pathlib import Path
 from eoprofile.basics.errors import InputError
 
 OVERRIDE = "EOPROFILE_MEMORY_GB"
+_M_ARENA_MAX = -8
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -51,3 +54,16 @@ def _group_limits() -> Iterator[int]:
             # A group without a limit says "max", and a container may hide those above its own.
             with suppress(OSError, ValueError):
                 yield int((_GROUPS / root / folder / name).read_text())
+
+
+def give_back() -> None:
+    """Returns freed memory to the system. The C library of Linux would keep much of it."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def share_among_threads() -> None:
+    """Keeps that library from growing a heap of its own for each of many threads."""
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)

@@ -23,6 +23,7 @@ from eoprofile.cli.commands import (
     predict,
     profile,
     route,
+    serve,
     vehicles,
 )
 from eoprofile.cli.commands.range import reachable
@@ -49,6 +50,7 @@ for _command in (
     plan.plan,
     batch.batch,
     matrix.matrix,
+    serve.serve,
     calibrate.calibrate,
     predict.predict,
     benchmark.benchmark,

@@ -27,10 +27,11 @@ NetworkName = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A saved network, or 'example'.")
 ]
 Origin = Annotated[
-    str, typer.Option("--from", metavar="PLACE", help="The origin: lat,lon or a node id.")
+    str, typer.Option("--from", metavar="PLACE", help="The origin: lat,lon, a name or a node id.")
 ]
 Destination = Annotated[
-    str, typer.Option("--to", metavar="PLACE", help="The destination: lat,lon or a node id.")
+    str,
+    typer.Option("--to", metavar="PLACE", help="The destination: lat,lon, a name or a node id."),
 ]
 Via = Annotated[
     list[str] | None,
@@ -225,7 +226,7 @@ def parse_place(flag: str, text: str, network: Network) -> Place:
             f"{flag} is {text[:60]!r}; write a position as lat,lon in degrees with decimal "
             "points, such as 42.507,1.521"
         )
-    return text
+    return network._names.one(flag, text) or text
 
 
 def parse_charge(text: str, vehicle: Vehicle, *, flag: str = "--charge") -> float:

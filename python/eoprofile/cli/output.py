@@ -14,8 +14,8 @@ from eoprofile.basics.errors import NoRouteError
 from eoprofile.basics.types import Document, Place
 from eoprofile.basics.wording import escaped
 from eoprofile.outputs.terminal.layout import WIDTH
+from eoprofile.routing import failures
 from eoprofile.routing.results.documents import finite
-from eoprofile.routing.results.itinerary import Itinerary
 from eoprofile.routing.router import Router
 
 View: TypeAlias = Callable[[Document], Iterable[RenderableType]]
@@ -50,10 +50,7 @@ def failure_as_json(
         yield
     except NoRouteError as failure:
         if as_json:
-            engine = router._engine
-            trip = Itinerary(engine.setting, engine.locator.each("places", places))
-            warnings = trip.warnings([site.snap_m for site in trip.sites])
-            print_json(trip.document(failure) | rest | {"warnings": warnings})
+            print_json(failures.document(router, places, failure, rest))
         raise
 
 

@@ -3,6 +3,7 @@
 from copy import copy
 from functools import cached_property, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,21 +39,23 @@ class Atlas:
         self.counted_ids = range(int(ids[0]), int(ids[-1]) + 1) if consecutive else range(0)
         self.order = Order(self.core, roads)
         # The last of each that was asked for. The next router is likely to want the same.
-        self._closing: tuple[Mask, Atlas] | None = None
+        self._closing: Atlas | None = None
         self._retimed: Timetable | None = None
+        self._closings = WeakValueDictionary[bytes, Atlas]()
 
     def closing(self, closed: Mask) -> "Atlas":
         """The same roads, of which some arcs and turns are closed. All else is shared."""
         if not closed.any():
             return self
-        last = self._closing
-        if last is None or not np.array_equal(last[0], closed):
+        key = np.packbits(closed).tobytes()
+        if (other := self._closings.get(key)) is None:
             other = copy(self)
             other.core, other._closing, other._retimed = self.core.closing(closed), None, None
             for name in ("snapper", "timetable"):
                 vars(other).pop(name, None)
-            last = self._closing = closed, other
-        return last[1]
+            other = self._closings.setdefault(key, other)
+        self._closing = other
+        return other
 
     @cached_property
     def timetable(self) -> Timetable:

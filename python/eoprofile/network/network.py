@@ -17,6 +17,7 @@ from eoprofile.network import container, saved
 from eoprofile.network.atlas import Atlas
 from eoprofile.network.charger import Charger
 from eoprofile.network.kinds import Town
+from eoprofile.network.names import Match, Names
 from eoprofile.network.order import Order, core_of
 from eoprofile.network.roads import DEFAULT_SPEED_KMH, TOP_SPEED_KMH, Roads, one_segment_each
 
@@ -161,6 +162,15 @@ class Network:
         with unwinding():
             saved.save(contents, as_path("path", path))
 
+    def find(self, text: str, *, limit: int = 10) -> list[Match]:
+        """The towns, roads and chargers with such a name, best first. Each is a place.
+
+        Case, accents and signs do not matter, and the start of a name will do. A town may follow,
+        as in "High Street, Ordino".
+        """
+        checks.instance("text", text, str, "give a name")
+        return self._names.find(text, checks.whole_number("limit", limit, least=1, most=100_000))
+
     @property
     def name(self) -> str:
         """What the network is called; for most, the name of the file that it was read from."""
@@ -231,6 +241,10 @@ class Network:
     def _atlas(self) -> Atlas:
         return Atlas(self._roads)
 
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self._roads, self._towns, self._chargers)
+
     @property
     def _order(self) -> Indices:
         """The order for the index; empty while unknown. To make the atlas just to ask is slow."""
@@ -238,7 +252,7 @@ class Network:
         return self._roads.order if known is None else known
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_atlas"}
+        return {key: value for key, value in vars(self).items() if key not in ("_atlas", "_names")}
 
     def __repr__(self) -> str:
         name = f" {self._name!r}" if self._name else ""

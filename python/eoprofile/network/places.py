@@ -20,6 +20,7 @@ from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats, Place
 from eoprofile.files.header import LATITUDE, LONGITUDE
 from eoprofile.network.atlas import Atlas
+from eoprofile.network.names import Match
 
 # A node's position in the arrays, or a snapped position.
 Located: TypeAlias = int | _core.Location
@@ -111,7 +112,7 @@ class Locator:
         if isinstance(located, int):
             roads = self._atlas.roads
             return Snap(float(roads.lat[located]), float(roads.lon[located]), 0.0)
-        (lon, lat), distance_m = located.spots()[-1]
+        (lon, lat), distance_m, _ = located.spots(self._atlas.core)[-1]
         return Snap(lat, lon, distance_m)
 
     def _snapped(self, name: str, place: Place) -> _core.Location:
@@ -156,7 +157,9 @@ class Locator:
 def _lat_lon(name: str, place: Place) -> tuple[float, float]:
     pair = place
     if type(place) is not tuple:
-        pair = (place.lat, place.lon) if isinstance(place, Snap) else _from_record(name, place)
+        pair = (
+            (place.lat, place.lon) if isinstance(place, Snap | Match) else _from_record(name, place)
+        )
         pair = _point(pair) or pair
     if not (isinstance(pair, tuple | list) or np.ndim(pair) == 1) or len(pair) != 2:
         raise InputError(

@@ -36,6 +36,7 @@ class Timetable:
         self._moving = moving
         self._motion: Motion | None = None
         self._clock: _core.Clock | None = None
+        self.clock_is_indexed = False
         self.duration_s = duration_s
         self.is_known = duration_s is not None or not np.isnan(speed_kmh[:1]).any()
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from eoprofile.basics import geo
-from eoprofile.basics.types import Floats, PathLike
+from eoprofile.basics.types import Document, Floats, PathLike
 from eoprofile.files.atomic import replacing
 from eoprofile.outputs import features
 from eoprofile.outputs.features import Facts, Halt, Line, Shown
@@ -20,10 +20,10 @@ _Feature: TypeAlias = tuple[dict[str, Any], Facts]
 _FIGURES = ("start_kwh", "arrival_kwh", "energy_kwh", "distance_m", "duration_s")
 
 
-def write(result: Shown, path: PathLike) -> None:
-    """Writes a FeatureCollection: the lines or the outline first, then the points."""
+def collection(result: Shown) -> Document:
+    """A FeatureCollection: the lines or the outline first, then the points."""
     credit = features.mapped(result, "GeoJSON").credit
-    collection = {
+    return {
         "type": "FeatureCollection",
         "credit": credit,
         "features": [
@@ -36,7 +36,13 @@ def write(result: Shown, path: PathLike) -> None:
             for shape, facts in _features(result)
         ],
     }
-    text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+
+def write(result: Shown, path: PathLike) -> None:
+    """Writes that."""
+    text = json.dumps(
+        collection(result), ensure_ascii=False, allow_nan=False, separators=(",", ":")
+    )
     with replacing(path) as file:
         file.write(f"{text}\n".encode(errors="replace"))
 

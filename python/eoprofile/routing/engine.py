@@ -42,7 +42,6 @@ class Engine:
     def __init__(self, costs: Costs, max_snap_m: float, document: Document) -> None:
         self.atlas = atlas = costs.atlas
         self.timetable = costs.timetable
-        self._clock_is_indexed = False
         self._batches: dict[bool, _core.Batch] = {}
         self.locator = Locator(atlas, max_snap_m)
         self.core = _core_router(atlas, costs)
@@ -86,9 +85,9 @@ class Engine:
     def clock(self) -> _core.Clock:
         """The driving times, with an index of their own if the energies have one."""
         clock = self.timetable.clock
-        if not self._clock_is_indexed and self.has_index:
+        if not self.timetable.clock_is_indexed and self.has_index:
             clock.build_index(self.atlas.order.hierarchy(threads=None, progress=False))
-            self._clock_is_indexed = True
+            self.timetable.clock_is_indexed = True
         return clock
 
     def trip(

@@ -1,13 +1,12 @@
 """What is true of the day and the driver."""
 
-import copy
 import datetime
 import os
 import reprlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
-from typing import Self
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
 
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
@@ -63,11 +62,16 @@ class Conditions:
         if self.speeds is not None:
             object.__setattr__(self, "_speeds", read(self.speeds))
 
-    def _at(self, temperature_c: float | None) -> Self:
-        """The same day at another temperature. A file of speeds is not read again."""
-        day = copy.copy(self)
-        object.__setattr__(day, "temperature_c", temperature_c)
+    def _changed(self, **changes: Any) -> Self:
+        """Like `dataclasses.replace`, but a file of speeds is not read again."""
+        arguments: dict[str, Any] = {"speeds": None} | changes
+        day = replace(self, **arguments)
+        for name in () if "speeds" in changes else ("speeds", "_speeds"):
+            object.__setattr__(day, name, getattr(self, name))
         return day
+
+    def _at(self, temperature_c: float | None) -> Self:
+        return self._changed(temperature_c=temperature_c)
 
     def _day(self) -> datetime.date | None:
         day = self.date

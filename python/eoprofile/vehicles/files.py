@@ -43,14 +43,19 @@ def read(path: Path, vehicle_class: Callable[..., T]) -> T:
         version = checks.whole_number("format", table.pop("format", FORMAT), least=1)
         if version > FORMAT:
             raise InputError(f"it has format {version}, which needs a newer eoprofile")
-        _check_table(table, vehicle_class, "")
-        keys = inspect.signature(vehicle_class).parameters
-        table["model"] = _model("model", _kind(table["model"]), table["model"], keys)
-        if "road_model" in table:
-            table["road_model"] = _model("road_model", RoadLoadModel, table["road_model"], keys)
-        return vehicle_class(**{"name": path.stem, **table})
+        return from_table({"name": path.stem, **table}, vehicle_class)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def from_table(table: dict[str, Any], vehicle_class: Callable[..., T]) -> T:
+    """The vehicle with a file's keys and values. It uses the table up."""
+    _check_table(table, vehicle_class, "")
+    keys = inspect.signature(vehicle_class).parameters
+    table["model"] = _model("model", _kind(table["model"]), table["model"], keys)
+    if "road_model" in table:
+        table["road_model"] = _model("road_model", RoadLoadModel, table["road_model"], keys)
+    return vehicle_class(**table)
 
 
 def to_toml(vehicle: Mapping[str, Any]) -> str:

@@ -7,6 +7,7 @@ import typer
 from eoprofile.cli import exports, options, output
 from eoprofile.outputs.terminal import plan as view
 from eoprofile.readers.chargers import read_chargers
+from eoprofile.routing import failures
 from eoprofile.routing.planning import DEFAULT_STOP_OVERHEAD_S
 from eoprofile.routing.supply import DEFAULT_UNKNOWN_POWER_KW, Supply, Wishes
 
@@ -52,8 +53,7 @@ def plan(
     start, *stops, end = trip = setup.places(origin, via, destination)
     chargers = setup.network.chargers if chargers_file is None else read_chargers(chargers_file)
     supply = Supply(chargers, Wishes.checked(setup.vehicle, unknown_power, min_power, operator))
-    terms = {"charge_kwh": charge_kwh, "arrival_kwh": arrival_kwh, "buffer_kwh": buffer_kwh}
-    nothing = terms | {"chargers": supply.document, "plan": None}
+    nothing = failures.no_plan(charge_kwh, arrival_kwh, buffer_kwh, supply)
     with output.failure_as_json(setup.router, trip, nothing, as_json):
         found = setup.router.plan(
             start,

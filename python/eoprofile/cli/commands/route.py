@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from eoprofile.basics.errors import InputError
-from eoprofile.basics.types import Document
 from eoprofile.cli import exports, options, output
 from eoprofile.outputs.terminal import route as view
 from eoprofile.outputs.terminal import tradeoff as front
+from eoprofile.routing import failures
 from eoprofile.routing.results.timing import DEFAULT_MAX_LABELS
 from eoprofile.routing.thriftiest import ROUTE_ALGORITHMS
 from eoprofile.routing.timed import DEFAULT_TOLERANCE
@@ -66,10 +66,7 @@ def route(
     charge_kwh = options.parse_charge(charge, setup.vehicle)
     start, *stops, end = places = setup.places(origin, via, destination)
     router, tolerance = setup.router, DEFAULT_TOLERANCE if tolerance is None else tolerance
-    answer: Document = (
-        {"tolerance": tolerance, "routes": []} if tradeoff else {"route": None, "fastest": None}
-    )
-    nothing = {"charge_kwh": charge_kwh, **answer, "stats": None}
+    nothing = failures.no_route(charge_kwh, tolerance if tradeoff else None)
     with output.failure_as_json(router, places, nothing, as_json):
         if tradeoff:
             routes = router.tradeoff(
