@@ -32,17 +32,21 @@ def save_book(name, **sheets):
     return book
 
 
-def save_ods(name, rows):
+def save_ods(name, rows, repeats=None):
+    """A cell is a number, a text or its own XML. `repeats` is by the position of a row."""
     spaces = " ".join(
         f'xmlns:{key}="urn:oasis:names:tc:opendocument:xmlns:{key}:1.0"'
         for key in ("office", "table", "text")
     )
     text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
     number = '<table:table-cell office:value-type="float" office:value="{}"/>'
-    lines = (
-        "".join((text if isinstance(c, str) else number).format(c) for c in row) for row in rows
-    )
-    body = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+    body = ""
+    for at, row in enumerate(rows):
+        body += f'<table:table-row table:number-rows-repeated="{(repeats or {}).get(at, 1)}">'
+        for cell in row:
+            form = number if not isinstance(cell, str) else "{}" if cell[:1] == "<" else text
+            body += form.format(cell)
+        body += "</table:table-row>"
     with zipfile.ZipFile(name, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -114,7 +118,9 @@ def test_a_workbook_as_people_keep_it(run):
     assert run(*command, "--sheet", "June").refused("no sheet 'June'", "'January'")
 
 
-def test_a_share_is_not_guessed_where_formats_are_unknown(run):
+def test_a_share_is_not_guessed_where_formats_are_unknown(run, monkeypatch):
+    # As in .xls, which no library here writes.
+    monkeypatch.setattr(workbook._OpenDocument, "hides_percent", True)
     save_ods("in.ods", [["from", "to", "soc_percent"], [0, 2, 80], [0, 2, 0.8]])
     assert run("batch", "hill.eop", "in.ods", "-o", "out.csv").status == 0
     assert column(read(), "status") == ["ok", "bad_input"]

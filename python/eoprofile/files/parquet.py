@@ -70,6 +70,10 @@ class Parquet(Source):
 
 def _texts(column: Any) -> list[str]:
     pyarrow = arrow()
+    if pyarrow.types.is_duration(column.type):
+        # Arrow would write a bare count, of a unit that the column's name does not have.
+        spans = column.cast(pyarrow.duration("us"), safe=False).to_pylist()
+        return ["" if span is None else str(span) for span in spans]
     try:
         return list(column.cast(pyarrow.large_string()).fill_null("").to_pylist())
     except (pyarrow.ArrowInvalid, pyarrow.ArrowNotImplementedError):

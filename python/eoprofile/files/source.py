@@ -9,6 +9,12 @@ from eoprofile.files.header import Columns, Header
 # A fault that starts so is about the whole row.
 THE_ROW = "the row"
 ROWS_PER_BLOCK = 4096
+# Those of a sheet.
+MOST_COLUMNS = 1 << 14
+
+
+class Percent(float):
+    """A share that its cell shows as a percentage."""
 
 
 class Block(NamedTuple):

@@ -41,6 +41,7 @@ CELSIUS = _named({"c degc celsius": 1}) | dict.fromkeys(
 )
 
 _AMOUNT = re.compile(r"(.*\d\.?)\s*(\D{1,12})", re.DOTALL)
+_DURATION = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
 def plain_name(name: str) -> str:
@@ -55,7 +56,10 @@ def after(name: str, units: Units) -> dict[str, Unit]:
 
 
 def split(cell: str, units: Units) -> tuple[str, Unit] | None:
-    """The number and the unit in a cell such as "1400.5 m"."""
+    """The number and the unit in a cell such as "1400.5 m", or "0:45:00" for a time."""
+    if "s" in units and (parts := _DURATION.fullmatch(cell)):
+        days, hours, minutes, seconds = map(float, parts.groups("0"))
+        return f"{((days * 24 + hours) * 60 + minutes) * 60 + seconds:f}", units["s"]
     match = _AMOUNT.fullmatch(cell[:100])
     unit = match and units.get(plain_name(match[2]))
     return (match[1], unit) if match and unit else None

@@ -5,7 +5,7 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, cast
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats
 from eoprofile.files import numerals, parquet, workbook
+from eoprofile.files.source import MOST_COLUMNS, Percent
 from eoprofile.files.table import Rows, Table
 from eoprofile.fleets import cells
 from eoprofile.fleets.job import Job
@@ -93,16 +94,16 @@ def _write_csv(file: BinaryIO, job: Job, names: list[str], parts: Iterator[Part]
         }
         for first in range(0, len(own[0][1]), _LINES_PER_STEP):
             step = slice(first, first + _LINES_PER_STEP)
-            pieces: list[Any] = [each for kept, rows in own for each in (b",", kept[rows[step]])][
-                1:
-            ]
+            pieces: list[Any] = []
+            for kept, rows in own:
+                pieces += [b",", kept[rows[step]]]
             for run in runs:
                 if run[0] in words:
                     pieces += [words[name][columns[name][0][step]] for name in run]
                 else:
                     figures = [(cast(Floats, columns[n])[step], job.layout[n] or 0) for n in run]
                     pieces.append(cells.figures(figures))
-            file.write(_interleaved([*pieces, b"\n"]))
+            file.write(_interleaved([*pieces[1:], b"\n"]))
 
 
 def _interleaved(columns: list[Any]) -> bytes:
@@ -148,13 +149,18 @@ def _write_workbook(file: BinaryIO, job: Job, names: list[str], parts: Iterator[
     )
     if (job.rows or 0) >= workbook.MOST_ROWS:
         raise too_long
+    if len(names) + len(job.layout) > MOST_COLUMNS:
+        raise InputError(
+            f"a sheet holds {MOST_COLUMNS:,} columns, and there are more; "
+            "end --output in .csv or .parquet"
+        )
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         book = xlsxwriter.Workbook(file, options)
         sheet = book.add_worksheet("results")
         stack.callback(sheet.fh.close)
         forms = {
-            workbook.Percent: "0.0%",
+            Percent: "0.0%",
             datetime.datetime: "yyyy-mm-dd hh:mm:ss",
             datetime.date: "yyyy-mm-dd",
             datetime.time: "hh:mm:ss",
@@ -196,10 +202,7 @@ def _rows(job: Job, part: Part) -> Iterable[list[Any]]:
         for name, column in part.columns.items()
     ]
     own = [kept[rows] for kept, rows in part.own]
-    return (
-        [c for each in row for c in each]
-        for row in zip(*own, zip(*added, strict=True), strict=True)
-    )
+    return (list(chain(*pieces)) for pieces in zip(*own, zip(*added, strict=True), strict=True))
 
 
 def _arrow_table(table: Table, rows: Rows) -> Any:
@@ -214,13 +217,10 @@ def _arrow_table(table: Table, rows: Rows) -> Any:
 
 def _write_parquet(file: BinaryIO, job: Job, names: list[str], parts: Iterator[Part]) -> None:
     pyarrow = parquet.arrow()
-    types = [
-        kind
-        for _, table in job.tables
-        for kind in getattr(
-            table.file.schema, "types", [pyarrow.string()] * len(table.header.names)
-        )
-    ]
+    types: list[Any] = []
+    for _, table in job.tables:
+        schema = table.file.schema
+        types += [pyarrow.string()] * len(table.header.names) if schema is None else schema.types
     ours = {None: pyarrow.string(), 0: pyarrow.int64()}
     types += [ours.get(decimals, pyarrow.float64()) for decimals in job.layout.values()]
     distinct = list(job.layout)
