@@ -110,3 +110,8 @@ def test_a_row_that_fails_ends_only_its_own_tour(batch):
     ]
     assert rows[4]["reason"] == "the tour ends at its trip 2"
     assert (rows[4]["energy_kwh"], rows[4]["min_charge_kwh"]) == ("", rows[0]["min_charge_kwh"])
+
+
+def test_a_misspelled_vehicle_does_not_start_its_tour_anew(batch):
+    rows = batch("tour,vehicle,from,to", "a,kia-ev,0,2", "a,kia-ev6,2,0", "b,kia-ev6,2,0")
+    assert column(rows, "status") == ["bad_input", "not_reached", "ok"]

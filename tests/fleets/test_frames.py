@@ -91,3 +91,19 @@ def test_a_matrix_as_a_frame_is_a_table_of_trips_again():
     assert list(router.batch(frame).status) == list(frame.status)
     assert set(frame.status) == {"ok", "insufficient_charge", "no_road"}
     assert matrix.to_frame(0.2, library="polars")["reason"].to_list() == list(frame.reason)
+
+
+def test_the_levels_of_an_index_are_read_and_a_missing_time_is_no_tour():
+    days = pd.to_datetime(["2027-01-04"] * 2 + [None] * 2)
+    trips = pd.DataFrame({"tour": days, "from": 0, "to": 2, "vehicle": "mg4"})
+    router = leaf(hill())
+    done = router.batch(trips.set_index(["tour", "vehicle", "from"]))
+    assert list(done.tour_status) == ["ok", "ok", "", ""]
+    assert list(done.start_kwh) == list(router.batch(trips).start_kwh)
+
+
+def test_numbers_among_ids_of_text():
+    router = eo.Router.from_energies([1.0, "a"], [2, 1], [1, 1], capacity_kwh=9)
+    assert router.batch(pd.DataFrame({"from": ["a"], "to": [2]})).energy_kwh[0] == 2
+    with pytest.raises(eo.InputError, match=r"tail\[1\] is nan"):
+        eo.Router.from_energies(["a", np.nan], ["b", "a"], [1, 1], capacity_kwh=9)

@@ -134,10 +134,8 @@ class Batch(Job):
         loads = kinds.loads(rows, vehicles.clip(min=0), self._keys)
         picks = np.arange(count).repeat(self._copies)
         verdicts, loads, common = Verdicts(len(picks)), loads[picks], rows.faults
-        charges_kwh, stops = (
-            np.empty(len(picks)),
-            np.empty((len(picks), 4 * ("tour" in self._keys))),
-        )
+        charges_kwh = np.empty(len(picks))
+        stops = np.empty((len(picks), 4 if "tour" in self._keys else 0))
         # A charge may fit one battery and not another.
         for copy in range(self._copies):
             own, rows.faults = slice(copy, None, self._copies), dict(common)
@@ -215,9 +213,8 @@ class Batch(Job):
         # Kinds that differ in temperature alone share their closed roads, so they go together.
         keys = sorted(shares, key=lambda key: np.nan_to_num(np.frombuffer(key), nan=-99).tolist())
         self._kind_count = len(keys)
-        for key, pays in zip(
-            keys, self._forecast.pays_for_each([works[k] for k in keys]), strict=True
-        ):
+        worth_an_index = self._forecast.pays_for_each([works[key] for key in keys])
+        for key, pays in zip(keys, worth_an_index, strict=True):
             if kind := self._fleet.kind(np.frombuffer(key)):
                 day = self._fleet.base.day._at(kind.temperature_c)
                 self._warnings |= dict.fromkeys(energy.warnings(kind.vehicle, day))

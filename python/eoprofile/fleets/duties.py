@@ -73,23 +73,29 @@ class Duties:
         self._numbers: dict[tuple[str, int], int] = {}
         self._tours: list[_Tour] = []
         self._vehicles: dict[str, int] = {}
+        # The tours that start with an unknown vehicle. It may be that of any later row.
+        self._misspelled: set[str] = set()
 
     def inherit(self, rows: Rows, vehicles: Ints) -> None:
         """A row that names no vehicle gets the one that its tour named last."""
-        for row, (name, vehicle) in enumerate(
-            zip(rows.texts("tour"), vehicles.tolist(), strict=True)
-        ):
-            if vehicle < 0:
-                vehicles[row] = self._vehicles.get(name, -1)
-            elif not is_nothing(name):
+        cells = zip(rows.texts("tour"), rows.texts("vehicle"), vehicles.tolist(), strict=True)
+        for row, (name, cell, vehicle) in enumerate(cells):
+            if is_nothing(name):
+                continue
+            if vehicle >= 0:
                 self._vehicles[name] = vehicle
+            elif name in self._vehicles:
+                vehicles[row] = self._vehicles[name]
+            elif not is_nothing(cell):
+                self._misspelled.add(name)
 
     def numbers(self, names: Sequence[str], vehicles: Ints) -> Ints:
         """Each row's tour, or -1. Tours of two vehicles differ, whatever they are called."""
-        found = [
-            -1 if is_nothing(key[0]) else self._numbers.setdefault(key, len(self._numbers))
-            for key in zip(names, vehicles.tolist(), strict=True)
-        ]
+        found = []
+        for name, vehicle in zip(names, vehicles.tolist(), strict=True):
+            key = name, 0 if name in self._misspelled else vehicle
+            number = -1 if is_nothing(name) else self._numbers.setdefault(key, len(self._numbers))
+            found.append(number)
         self._tours += [_Tour() for _ in range(len(self._tours), len(self._numbers))]
         return np.array(found, np.int64)
 
@@ -178,7 +184,5 @@ class Trips:
             end = piece.capacity_kwh * (curve[at][0] if at < len(curve) else 1)
             spent = min(hours, max(end - reached, 0) / kw)
             reached, hours = reached + spent * kw, hours - spent
-        return (
-            math.floor(round(min(most, reached if curve else most) * _MWH_PER_KWH, 3))
-            / _MWH_PER_KWH
-        )
+        charged_kwh = min(most, reached) if curve else most
+        return math.floor(round(charged_kwh * _MWH_PER_KWH, 3)) / _MWH_PER_KWH

@@ -31,6 +31,8 @@ from eoprofile.routing.router import Router
 from eoprofile.vehicles import Conditions, Vehicle
 
 _LIBRARIES = ("pandas", "polars")
+# Shapely's numbers for the types of geometry.
+_POINT, _LINES = 0, [1, 5]
 
 
 def batch(
@@ -60,7 +62,8 @@ def batch(
     renamed = results.renamed(list(frame.columns), work.layout)
     for words in bulk.remarks(work.document(means.tally) | {"renamed_columns": renamed}):
         logging.getLogger("eoprofile").warning(words)
-    rows = np.concatenate([np.empty(0, np.int64), *(p.own[0][0][p.own[0][1]] for p in parts)])
+    picked = (lines[picks] for part in parts for lines, picks in part.own)
+    rows = np.concatenate([np.empty(0, np.int64), *picked])
     added = _series(library, work.layout, parts)
     if library == "polars":
         return frame[rows].rename(renamed).with_columns(**added)
@@ -142,11 +145,14 @@ class _Frame(Source):
     def __init__(self, frame: Any, library: str) -> None:
         self._height = len(frame)
         self._names = [*map(str, frame.columns)]
-        self._columns = (
-            frame.get_columns()
-            if library == "polars"
-            else [frame.iloc[:, at] for at in range(len(self._names))]
-        )
+        if library == "polars":
+            self._columns = frame.get_columns()
+        else:
+            self._columns = [frame.iloc[:, at] for at in range(len(self._names))]
+            for level, name in enumerate(frame.index.names):
+                if isinstance(name, str) and name not in self._names:
+                    self._names.append(name)
+                    self._columns.append(frame.index.get_level_values(level).to_series())
         for end, points in _ends(frame, self._names, self._columns).items():
             self._names += [f"{end}_lat", f"{end}_lon"]
             self._columns += [points[:, 1], points[:, 0]]
@@ -159,14 +165,20 @@ class _Frame(Source):
             lines: Ints = np.arange(first, min(first + ROWS_PER_BLOCK, self._height))
             texts = [[""] * len(lines)] * len(self._names)
             for at in set(header.position.values()):
-                column = self._columns[at]
-                values = getattr(column, "iloc", column)[first : first + ROWS_PER_BLOCK]
-                plain = values.to_list() if hasattr(values, "to_list") else values.tolist()
-                texts[at] = list(map(workbook.text, plain))
+                texts[at] = _texts(self._columns[at], slice(first, first + ROWS_PER_BLOCK))
             yield Block(list(map(list, zip(*texts, strict=True))), lines, {})
 
     def row_count(self, header: Header) -> int:
         return self._height
+
+
+def _texts(column: Any, rows: slice) -> list[str]:
+    if hasattr(column, "iloc"):
+        values = column.iloc[rows]
+        cells = zip(values.to_list(), values.isna().to_list(), strict=True)
+        return ["" if is_missing else workbook.text(value) for value, is_missing in cells]
+    values = column[rows].tolist() if isinstance(column, np.ndarray) else column[rows].to_list()
+    return list(map(workbook.text, values))
 
 
 def _ends(frame: Any, names: list[str], own: list[Any]) -> dict[str, Floats]:
@@ -194,10 +206,8 @@ def _ends(frame: Any, names: list[str], own: list[Any]) -> dict[str, Floats]:
             [each if shapely.is_geometry(each) else None for each in column], object
         )
         # A point is an end, and a line has both.
-        fits = np.isin(
-            shapely.get_type_id(geometry), (0,) if named else (1, 5) + (0,) * (not position)
-        )
-        geometry[~fits] = None
+        fitting = [_POINT] if named else [*_LINES, _POINT] if end == "origin" else _LINES
+        geometry[~np.isin(shapely.get_type_id(geometry), fitting)] = None
         points, rows = shapely.get_coordinates(geometry, return_index=True)
         if named or len(rows) or not len(geometry):
             found[end] = np.full((len(geometry), 2), np.nan)

@@ -101,7 +101,8 @@ def _ids(name: str, values: ArrayLike) -> NDArray[Any]:
         ids = np.empty((0, 0))
     if ids.ndim != 1 or np.ma.is_masked(values):
         raise InputError(f"{name} must be a list of whole numbers or of text, with no gaps")
-    if ids.dtype.kind in "UT":
+    # NumPy turns whatever else a list with text holds into text, even NaN.
+    if ids.dtype.kind in "UT" and not isinstance(values, list | tuple):
         return ids if ids.dtype.kind == "U" else np.array(ids.tolist(), str)
     if ids.dtype.kind in "iuf" and (np.abs(ids) < 2**53).all() and not (ids % 1).any():
         return ids.astype(np.int64, copy=False)
