@@ -15,7 +15,7 @@ serve: $(VENV)/installed
 
 test: $(VENV)/installed $(VENV)/tools
 	cargo test --locked
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(TESTS)
 
 # The same tests on each dependency's lower bound, in an environment of their own.
 test-oldest: $(VENV)/pyvenv.cfg

@@ -23,6 +23,8 @@ mod measure;
 mod monitor;
 mod path;
 mod place;
+#[cfg(feature = "python")]
+mod polyline;
 mod pool;
 mod potential;
 mod prefetch;

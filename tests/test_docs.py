@@ -19,6 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Tiny stand-ins for the user's files that the examples name. Readers go by content, not by name.
 MAP = """<osm version="0.6">
 <node id="1" lat="42.5425" lon="1.7330"/><node id="2" lat="42.4640" lon="1.4910"/>
+<node id="3" lat="42.5425" lon="1.7330"><tag k="place" v="town"/><tag k="name" v="Ordino"/></node>
 <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>
 </osm>"""
 FILES = {

@@ -206,6 +206,9 @@ def charges_kwh(
 ) -> Floats:
     """The charge at the start and after each step."""
 
+def polyline(lon: Floats, lat: Floats, digits: int) -> str:
+    """Google's encoding of a line, with so many decimals."""
+
 class Table:
     def min_charge_kwh(self) -> Floats: ...
     def figure(self, name: str, charges_kwh: Floats) -> Floats:

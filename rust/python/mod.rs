@@ -47,6 +47,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<plans::PyStations>()?;
     module.add_class::<paths::PyPath>()?;
     module.add_function(wrap_pyfunction!(paths::charges_kwh, module)?)?;
+    module.add_function(wrap_pyfunction!(paths::polyline, module)?)?;
     module.add_class::<answers::PyEnvelope>()?;
     module.add_class::<batch::PyBatch>()?;
     module.add_class::<table::PyTable>()

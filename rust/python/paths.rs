@@ -150,3 +150,12 @@ pub fn charges_kwh<'py>(
     let readings = charges.map(|charge| battery.reading_kwh(charge));
     Ok(PyArray1::from_iter(energies_mwh.py(), readings))
 }
+
+#[pyfunction]
+pub fn polyline(lon: Array<f64>, lat: Array<f64>, digits: i32) -> PyResult<String> {
+    Ok(crate::polyline::encode(
+        lon.as_slice()?,
+        lat.as_slice()?,
+        digits,
+    ))
+}

@@ -82,7 +82,7 @@ def test_names_on_the_command_line(network, capsys, monkeypatch, tmp_path):
     run = runner(capsys, monkeypatch)
     route = "route", file, "--charge", "50%", "--from", "sant julia", "--to"
     assert run(*route, "LODZ", "--json").json["destination"] == {"lat": 0.001, "lon": 0.3}
-    assert run(*route, "Neustadt").refused(
-        "(city near Neustadt-Süd) at 0.00100,0.20000", "(village"
-    )
+    assert run(*route, "Neustadt").refused("(city) at 0.00100,0.20000", "(village near ")
+    assert run(*route, "Lodze").refused("Lodzer Weg (road near")
+    assert run(*route, "Grosse Strasse, Lodz").status == 0
     assert run(*route, "Atlantis").refused("no town or road", "Atlantis")

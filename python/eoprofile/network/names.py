@@ -22,11 +22,14 @@ from eoprofile.network.roads import Roads, unpack_texts
 _LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
 )
-_ACCENTS, _SIGNS = re.compile("[\u0300-\u036f]"), re.compile(r"[\W_]+")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+# A word ends at a sign, and where a number starts: A5 is A 5.
+_SIGNS = re.compile(r"[\W_]+|(?<=[a-z])(?=\d)")
 # A place's kinds by rank, with the population that each is taken to have.
 _USUAL_SIZE = {"city": 100_000, "town": 10_000, "village": 1_000, "suburb": 500}
 # Pieces of road with one name are one road while they lie in neighbouring cells of this size.
 _CELL_DEGREES = 0.005
+_OTHER_KINDS = ("road", "charger")
 _SAME_PLACE_M, _IN_TOWN_M = 2_000.0, 6_000.0
 _MOST_NAMES, _LONGEST_TEXT, _MOST_LISTED = 2_000, 200, 8
 
@@ -40,7 +43,7 @@ class Match:
 
     Attributes:
         kind: "road", "charger", or for a town its class: "city", "town", "village" and so on.
-        near: The nearest other town, if there is one.
+        near: The nearest town, if there is one; for a town, the nearest that is larger.
     """
 
     name: str
@@ -60,6 +63,12 @@ def folded(text: str) -> str:
     if not text.isascii():
         text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold())).translate(_LETTERS)
     return _SIGNS.sub(" ", text.lower()).strip()
+
+
+def _has_words(name: str, text: str) -> bool:
+    """Whether a name has all words of a text, or the text starts with the name."""
+    name, text = f" {folded(name)} ", f" {folded(text)} "
+    return text in name or text.startswith(name)
 
 
 class _List:
@@ -125,7 +134,8 @@ class Names:
             if folded(match.name) != folded(best[0].name)
             or geo.distance_m(match.lon, match.lat, best[0].lon, best[0].lat) > _SAME_PLACE_M
         ]
-        if not rivals:
+        # A part of a word is too little: Mannheim is no Mannheimer Straße.
+        if not rivals and _has_words(best[0].name, text):
             return best[0]
         shown = [
             f"{each.name} ({each.kind}{f' near {each.near}' * bool(each.near)}) at "
@@ -134,9 +144,9 @@ class Names:
         ]
         more = len(rivals) + 1 - len(shown)
         shown += [f"at least {count(more, 'other')}"] * bool(more)
+        mend = "add a town after a comma" if rivals and self._towns else "a whole name"
         raise InputError(
-            f"{flag} is {text[:60]!r}, which may be {'; '.join(shown)}. Give one's position, or "
-            "add a town after a comma"
+            f"{flag} is {text[:60]!r}, which may be {'; '.join(shown)}. Give a position, or {mend}"
         )
 
     def _ranked(self, text: str) -> Iterator[tuple[int, Match]]:
@@ -179,8 +189,9 @@ class Names:
 
     def _match(self, name: str, kind: str, lat: float, lon: float) -> Match:
         metres = self._metres_to_towns(lat, lon)
-        metres[(self._lat == lat) & (self._lon == lon)] = np.inf
-        near = self._towns[metres.argmin()].name if np.isfinite(metres).any() else ""
+        if kind not in _OTHER_KINDS:
+            metres = metres[: metres.argmin()]
+        near = self._towns[metres.argmin()].name if len(metres) else ""
         return Match(name, kind, float(lat), float(lon), near)
 
     def _metres_to_towns(self, lat: float, lon: float) -> Floats:

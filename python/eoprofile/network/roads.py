@@ -191,5 +191,9 @@ def pack_texts(texts: Iterable[str]) -> tuple[Ints, Octets]:
 
 def unpack_texts(ends: Ints, text: Octets, which: Iterable[int]) -> list[str]:
     """Some of the texts that `pack_texts` stored."""
-    parts = (text[ends[at - 1] if at else 0 : ends[at]] for at in which)
-    return [part.tobytes().decode(errors="replace") for part in parts]
+    which, content, end_of = list(which), text.data, ends.item
+    texts = {
+        at: str(content[end_of(at - 1) if at else 0 : end_of(at)], errors="replace")
+        for at in set(which)
+    }
+    return [texts[at] for at in which]

@@ -99,10 +99,14 @@ class Routers:
         if stop:
             stop.watch()
         try:
-            router = self._make(wish).build_index(progress=not stop)
+            router = self._make(wish)
             engine = router._engine
-            engine.clock()
-            _ = engine.atlas.snapper, engine.atlas.points, engine.timetable.sizes()
+            # A vehicle to which other roads are closed needs its own snapper and times.
+            with ThreadPoolExecutor(1) as beside:
+                others = beside.submit(lambda: (engine.timetable.clock, engine.atlas.snapper))
+                router.build_index(progress=not stop)
+                engine.clock()
+                others.result()
         except KeyboardInterrupt:
             if stop:
                 raise RefusalError(503, "Busy", "the server is shutting down") from None

@@ -68,6 +68,7 @@ _PATH = re.compile(r"/(\w+)/v(\d+)/([\w-]+)/(.+)", re.DOTALL)
 _POSITION = re.compile(f"({_NUMBER}),({_NUMBER})", re.ASCII)
 _POLYLINE = re.compile(r"polyline(6?)\((.*)\)")
 _MOST_NEAREST = 100
+_LACKING = {"bearings", "approaches", "snapping", "continue_straight", "waypoints"}
 
 # The vehicle's name, its payload, the temperature, and what to avoid.
 Setting: TypeAlias = tuple[str | None, float | None, float | None, tuple[str, ...]]
@@ -128,7 +129,8 @@ def parse(path: str, query: str) -> Asked:
     if (count != 1) if service == "nearest" else (count < 2):
         wanted = "just one coordinate" if service == "nearest" else "at least two coordinates"
         raise refusal("InvalidOptions", f"{service} takes {wanted}")
-    _check_supported(given, count)
+    if _LACKING & given.keys():
+        _check_supported(given, count)
     radii = (text or "unlimited" for text in _elements(given, "radiuses", count))
     radii_m = [math.inf if text == "unlimited" else float(text) for text in radii]
     if min(radii_m) < 0:
