@@ -9,11 +9,12 @@ from itertools import islice
 import numpy as np
 
 from eoprofile import _core
-from eoprofile.basics import checks
+from eoprofile.basics import checks, memory
 from eoprofile.basics.errors import InsufficientChargeError, NoRouteError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Floats
 from eoprofile.basics.wording import count, rounded_up
+from eoprofile.network import container
 from eoprofile.network.charger import Charger
 from eoprofile.routing import timed
 from eoprofile.routing.engine import Engine
@@ -191,6 +192,10 @@ class _Stations:
         engine.build_index(progress=progress)
         with progress_bar("Building the index of times", None, show=progress):
             clock = engine.clock()
+        if engine.atlas.roads.is_vast():
+            # The plan needs the memory, and until it is found nothing from a saved network.
+            container.release(engine.atlas.roads.tail)
+            memory.give_back()
         self.core = _core.Stations(
             engine.core, clock, _core.Locations(engine.atlas.core, self.places)
         )

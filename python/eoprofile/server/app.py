@@ -34,6 +34,12 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 # Pydantic names the branch of a union that it has tried, among the keys.
 _BRANCH = re.compile(r"[A-Z]\w*|int|float|(constrained-)?str|.*\[.*")
+_WORDS = {
+    "extra_forbidden": "is not a known key",
+    "missing": "is missing",
+    "model_attributes_type": "must be an object",
+    "json_invalid": "is not JSON",
+}
 # The event loop gets its turn this soon while a query runs Python.
 _SWITCH_S = 0.0005
 
@@ -59,6 +65,7 @@ def application(service: Service) -> ASGIApp:
     app.include_router(api.endpoints(service))
     app.include_router(site.endpoints(service), include_in_schema=False)
 
+    @app.head("/health", include_in_schema=False)
     @app.get("/health")
     async def health() -> Response:
         """Answers once the server is ready."""
@@ -121,8 +128,14 @@ async def _invalid(_request: Request, error: RequestValidationError) -> Response
         keys = (str(key) for key in each["loc"][1:] if not _BRANCH.fullmatch(str(key)))
         where = ".".join(keys) if each["type"] != "json_invalid" else ""
         if not any(known.startswith(where) for known in faults):
-            words = "is not a known key" if each["type"] == "extra_forbidden" else each["msg"]
-            faults[where] = f"{where or 'the body'}: {words.removeprefix('Value error, ')}"
+            words = _WORDS.get(each["type"]) or re.sub(
+                "^(Input|String|List) |^(Value error, )",
+                lambda start: "is wrong: " if start[2] else "",
+                each["msg"],
+            )
+            if each["loc"][-1] == "Position":
+                words = 'must be {"lat": …, "lon": …}, a name or a node id'
+            faults[where] = f"{where or 'the body'} {words}"
         if len(faults) == 5:
             break
     return RefusalError(400, "InvalidQuery", "; ".join(faults.values())).reply()
