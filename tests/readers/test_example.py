@@ -47,6 +47,21 @@ def test_towns_keep_their_ids_and_have_the_chargers(network):
         assert charger.place == (network.lat[town], network.lon[town])
 
 
+def test_towns_and_passes_are_found_by_name(network):
+    for name, kind in [("Brenford", "town"), ("Highcombe", "village"), ("Eagle Pass", "pass")]:
+        best, node = network.find(name.lower())[0], plan.NODES[name]
+        assert (best.name, best.kind) == (name, kind)
+        assert best.position == (network.lat[node], network.lon[node])
+
+
+def test_roads_have_classes_and_names(network):
+    router = eo.Router(network, eo.Vehicle.preset("nissan-leaf"))
+    assert "M1" in [road.name for road in router.fastest(0, 4, charge_kwh=39).roads]
+    calm = router.with_conditions(eo.Conditions(avoid=["motorways"])).fastest(0, 4, charge_kwh=39)
+    assert {road.name for road in calm.roads} & {"A1", "M1"} == {"A1"}
+    assert calm.warnings == []
+
+
 def test_a_fuller_battery_takes_the_higher_pass(network):
     pieces = eo.Router(network, eo.Vehicle.preset("nissan-leaf")).profile(7, 1).pieces
     assert plan.NODES["Eagle Pass"] not in pieces[0].route.nodes

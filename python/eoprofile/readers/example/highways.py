@@ -33,13 +33,14 @@ def draw(sketch: Sketch, dice: Dice) -> dict[int, float]:
         sketch.add_junction(np.array([site.x_km, site.y_km, site.elevation_m], np.float64))
     reach_km: dict[int, float] = {}
     for route in plan.CLIMBS:
+        road = plan.Road("secondary" if route[2:] else "tertiary", f"{route[1]} Road")
         for start, end in pairwise(plan.NODES[name] for name in route):
-            for node in _climb(sketch, dice, start, end):
+            for node in _climb(sketch, dice, road, start, end):
                 reach_km[node] = _VILLAGE_KM if _in_town(sketch.points[node]) else 0.0
     for valley in plan.VALLEYS:
         for start, end in pairwise(plan.NODES[name] for name in valley.towns):
             line = _meander(sketch, dice, start, end, step_km=0.15, sway=0.09)
-            junctions = _lay(sketch, start, end, line, valley.speed_kmh, roll_m=12)
+            junctions = _lay(sketch, valley.road, start, end, line, valley.speed_kmh, roll_m=12)
             reach_km |= dict.fromkeys(junctions, valley.reach_km)
     _motorway(sketch, dice)
     return reach_km
@@ -51,17 +52,17 @@ def _motorway(sketch: Sketch, dice: Dice) -> None:
         town = plan.NODES[name]
         exits.append(sketch.add_junction(sketch.points[town] - (0, _BYPASS_KM, 0)))
         line = _meander(sketch, dice, town, exits[-1], step_km=0.15, sway=0.1)
-        _lay(sketch, town, exits[-1], line, _EXIT_KMH)
+        _lay(sketch, plan.Road("primary", f"{name} Spur"), town, exits[-1], line, _EXIT_KMH)
     for start, end in pairwise(exits):
         (west, first, _), (east, last, _) = sketch.points[start], sketch.points[end]
         share = np.linspace(0, 1, int((east - west) / 0.25))
         # It heads due east at each exit, so that its stretches meet without a kink.
         north = first + (last - first) * np.sin(np.pi / 2 * share) ** 2
         line = west + (east - west) * share + 1j * north
-        _lay(sketch, start, end, line, plan.MOTORWAY_KMH, roll_m=6)
+        _lay(sketch, plan.MOTORWAY_ROAD, start, end, line, plan.MOTORWAY_KMH, roll_m=6)
 
 
-def _climb(sketch: Sketch, dice: Dice, start: int, end: int) -> list[int]:
+def _climb(sketch: Sketch, dice: Dice, road: plan.Road, start: int, end: int) -> list[int]:
     """A mountain road, with hairpins wide enough to make its grade drivable."""
     line = _meander(sketch, dice, start, end, step_km=0.03, sway=0.13)
     wanted_km = abs(sketch.points[end][2] - sketch.points[start][2]) / _CLIMB_GRADE / 1000
@@ -78,7 +79,7 @@ def _climb(sketch: Sketch, dice: Dice, start: int, end: int) -> list[int]:
         if _along_km(winding)[-1] >= wanted_km:
             break
     speed_kmh = _HAIRPIN_KMH if wanted_km > 1.15 * direct_km else _MOUNTAIN_KMH
-    return _lay(sketch, start, end, winding, speed_kmh, roll_m=10)
+    return _lay(sketch, road, start, end, winding, speed_kmh, roll_m=10)
 
 
 def _meander(
@@ -98,7 +99,14 @@ def _waves(dice: Dice, share: Floats, halves: tuple[int, ...]) -> Floats:
 
 
 def _lay(
-    sketch: Sketch, start: int, end: int, line: Line, speed_kmh: float, *, roll_m: float = 0
+    sketch: Sketch,
+    road: plan.Road,
+    start: int,
+    end: int,
+    line: Line,
+    speed_kmh: float,
+    *,
+    roll_m: float = 0,
 ) -> list[int]:
     """Adds a road that climbs evenly but for a gentle roll. Returns its junctions."""
     along_km = _along_km(line)
@@ -113,7 +121,7 @@ def _lay(
     for (tail, head), (first, last) in zip(pairwise(junctions), pairwise(cuts), strict=True):
         slow = _in_town(points[(first + last) // 2])
         limit_kmh = min(speed_kmh, _TOWN_KMH) if slow else speed_kmh
-        sketch.add_road(tail, head, limit_kmh, points[first + 1 : last])
+        sketch.add_road(road, tail, head, limit_kmh, points[first + 1 : last])
     return junctions
 
 

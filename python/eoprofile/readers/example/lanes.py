@@ -16,6 +16,7 @@ from eoprofile.readers.example.sketch import Dice, Sketch, distances_km
 _BLOCK_KM, _FIELD_KM = 0.3, 0.95
 _LONGEST_STREET_KM, _LONGEST_LANE_KM = 0.45, 1.7
 _STREET_KMH, _LANE_KMH = 30.0, (40.0, 50.0, 60.0)
+_STREET, _LANE = plan.Road("residential"), plan.Road("unclassified")
 _STEEPEST_GRADE = 0.11
 # How the ground rises away from a valley's road.
 _SIDE_M_PER_KM = 45.0
@@ -45,9 +46,9 @@ def draw(sketch: Sketch, dice: Dice, reach_km: dict[int, float]) -> None:
     shapes = _curves(dice, starts, ends)
     for (a, b), street, speed_kmh, shape in zip(pairs, in_town, speeds, shapes, strict=True):
         if street:
-            sketch.add_road(nodes[a], nodes[b], _STREET_KMH, shape[:0])
+            sketch.add_road(_STREET, nodes[a], nodes[b], _STREET_KMH, shape[:0])
         else:
-            sketch.add_road(nodes[a], nodes[b], speed_kmh, shape)
+            sketch.add_road(_LANE, nodes[a], nodes[b], speed_kmh, shape)
 
 
 def _grid(dice: Dice, columns: Floats, rows: Floats, jitter: float) -> Floats:

@@ -14,10 +14,23 @@ class Site(NamedTuple):
     radius_km: float = 0.0
     charger_kw: float = 0.0
 
+    @property
+    def kind(self) -> str:
+        """What a map calls it."""
+        return "town" if self.radius_km >= 1.5 else "village" if self.radius_km else "pass"
+
+
+class Road(NamedTuple):
+    """A road's class, as OpenStreetMap has them, and its name."""
+
+    kind: str
+    name: str = ""
+
 
 class Valley(NamedTuple):
     """A road along a valley floor, and how far to each side the floor has lanes."""
 
+    road: Road
     towns: tuple[str, ...]
     speed_kmh: float
     reach_km: float
@@ -53,22 +66,23 @@ NODES = {site.name: node for node, site in enumerate(SITES)}
 
 _MAIN_VALLEY = ("Aldermouth", "Brenford", "Corvale", "Dunmere", "Eastwick")
 VALLEYS = (
-    Valley(_MAIN_VALLEY, 80, 5.5),
-    Valley(("Aldermouth", "Fernhollow", "Glenmarrow"), 80, 3.5),
-    Valley(("Fernhollow", "Highcombe"), 70, 2.5),
-    Valley(("Glenmarrow", "Mossgill"), 70, 2.5),
-    Valley(("Corvale", "Ivybeck"), 60, 1.5),
-    Valley(("Corvale", "Juniper", "Kestrel"), 80, 3.0),
-    Valley(("Eastwick", "Larchwood"), 90, 3.2),
-    Valley(("Larchwood", "Nettlefold"), 60, 2.0),
-    Valley(("Dunmere", "Otterby"), 60, 2.0),
+    Valley(Road("primary", "A1"), _MAIN_VALLEY, 80, 5.5),
+    Valley(Road("primary", "A2"), ("Aldermouth", "Fernhollow", "Glenmarrow"), 80, 3.5),
+    Valley(Road("secondary", "B21"), ("Fernhollow", "Highcombe"), 70, 2.5),
+    Valley(Road("secondary", "B22"), ("Glenmarrow", "Mossgill"), 70, 2.5),
+    Valley(Road("secondary", "B31"), ("Corvale", "Ivybeck"), 60, 1.5),
+    Valley(Road("primary", "A3"), ("Corvale", "Juniper", "Kestrel"), 80, 3.0),
+    Valley(Road("primary", "A4"), ("Eastwick", "Larchwood"), 90, 3.2),
+    Valley(Road("secondary", "B41"), ("Larchwood", "Nettlefold"), 60, 2.0),
+    Valley(Road("secondary", "B11"), ("Dunmere", "Otterby"), 60, 2.0),
 )
 
 # The motorway runs south of these towns, with an exit for each.
 MOTORWAY = _MAIN_VALLEY
 MOTORWAY_KMH = 120.0
+MOTORWAY_ROAD = Road("motorway", "M1")
 
-# Mountain roads: over a pass, or up to a village at a dead end.
+# Mountain roads: over a pass, or up to a village at a dead end. The second place names each.
 CLIMBS = (
     ("Highcombe", "Eagle Pass", "Brenford"),
     ("Highcombe", "Marmot Saddle", "Ivybeck"),

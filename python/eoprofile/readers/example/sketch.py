@@ -8,8 +8,10 @@ import numpy as np
 
 from eoprofile.basics import geo
 from eoprofile.basics.types import Floats
+from eoprofile.network.kinds import KINDS, Limit
 from eoprofile.network.lines import Lines
-from eoprofile.network.roads import Roads
+from eoprofile.network.roads import Roads, pack_texts
+from eoprofile.readers.example.plan import Road
 
 # The sheet's corner lies in the open Atlantic, so that no map shows it over a real place.
 _CORNER_LON, _CORNER_LAT = -30.0, 45.0
@@ -32,20 +34,20 @@ class Sketch:
 
     def __init__(self) -> None:
         self.points: list[Floats] = []
-        self._roads: list[tuple[int, int, float, Floats]] = []
+        self._roads: list[tuple[Road, int, int, float, Floats]] = []
 
     def add_junction(self, point: Floats) -> int:
         """Returns the new junction's number."""
         self.points.append(point)
         return len(self.points) - 1
 
-    def add_road(self, tail: int, head: int, speed_kmh: float, shape: Floats) -> None:
+    def add_road(self, road: Road, tail: int, head: int, speed_kmh: float, shape: Floats) -> None:
         """Joins two junctions, both ways, through the points of `shape`."""
-        self._roads.append((tail, head, speed_kmh, shape))
+        self._roads.append((road, tail, head, speed_kmh, shape))
 
     def roads(self) -> Roads:
         """The finished map. Its figures are rounded, to hide how platforms differ in `sin`."""
-        tail, head, speed_kmh, shapes = zip(*self._roads, strict=True)
+        signs, tail, head, speed_kmh, shapes = zip(*self._roads, strict=True)
         junctions, shape = np.array(self.points), np.concatenate(shapes)
         lon, lat = degrees(*junctions.T[:2])
         shape_lon, shape_lat = degrees(*shape.T[:2])
@@ -64,7 +66,25 @@ class Sketch:
         )
         line, back = np.divmod(np.arange(2 * len(tail)), 2)
         roads = lines.to_roads(line, back == 1, np.array(speed_kmh, np.float64)[line])
-        return replace(roads, length_m=roads.length_m.round(2))
+        names, name = np.unique([road.name for road in signs], return_inverse=True)
+        name_end, name_text = pack_texts(names.tolist())
+        limit_end, limit_text = pack_texts([Limit().to_json()])
+        # Roads with classes state the rest too: no ferries, tolls or limits.
+        none = np.zeros(len(line), np.uint32)
+        return replace(
+            roads,
+            length_m=roads.length_m.round(2),
+            kind=np.array([KINDS.index(road.kind) for road in signs], np.uint8)[line],
+            name=name.astype(np.uint32)[line],
+            name_end=name_end,
+            name_text=name_text,
+            ferry=none.astype(np.bool_),
+            traits=none,
+            limit=none,
+            end_limit=none,
+            limit_end=limit_end,
+            limit_text=limit_text,
+        )
 
 
 def degrees(x_km: Floats, y_km: Floats) -> tuple[Floats, Floats]:
