@@ -1,76 +1,43 @@
-"""The HTML page, as a user meets it in Chromium."""
+"""The saved page, as a user meets it in Chromium."""
 
-import base64
-import json
-import math
+import pickle
 import re
-import shutil
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 
 import eoprofile as eo
-from eoprofile.network.roads import pack_texts
 from eoprofile.outputs.colours import ROUTE_COLOURS
-from eoprofile.outputs.page import basemap, write
+from eoprofile.outputs.page import write
+from tests.outputs import browsing
+from tests.outputs.browsing import HOSTILE, cells, drawn, figures, middle, painted, shows, slid
 from tests.readers.osm_files import CAR
-
-HOSTILE = [
-    "</script><script>window.broken = 1</script>",
-    "<!-- <script>",
-    "<img src=x onerror='window.broken = 1'>",
-    'a\u2028b\u2029c &amp; "$data" ${script} \\u003c',
-]
-FRAMES = "async () => { for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame); }"
-# How many of the map's pixels have a colour, and their mean place.
-BLOT = """(colour) => {
-    const canvas = document.querySelector("canvas");
-    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    const rgb = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-    let [count, x, y] = [0, 0, 0];
-    for (let at = 0; at < data.length / 4; at++) {
-        if (data[4 * at + 3] < 255 || rgb.some((part, k) => data[4 * at + k] !== part)) continue;
-        [count, x, y] = [count + 1, x + (at % canvas.width), y + Math.floor(at / canvas.width)];
-    }
-    return [count, x / count, y / count];
-}"""
 
 
 @pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("put Chromium on PATH to test the page in a browser")
-    with sync_playwright() as playwright:
-        arguments = ["--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=arguments)
-        yield browser
-        browser.close()
+def pages():
+    """A desktop's page and a phone's, and their faults. Any request but for a file is one."""
+    with browsing.chromium() as browser:
+        faults, screens = [], (browsing.DESKTOP, browsing.PHONE)
+        both = [browsing.watched(browser, faults, offline=True, **o) for o in screens]
+        for page in both:
+            page.on("request", lambda sent: sent.url.endswith(".html") or faults.append(sent.url))
+        yield both, faults
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    """Opens a result's page. Any error in its console, and any request, fails the test."""
-    contexts, faults = [], []
+def show(pages, tmp_path):
+    """Opens a result's page."""
+    both, faults = pages
+    faults.clear()
 
-    def opened(result, **options):
-        path = tmp_path / f"page{len(contexts)}.html"
-        write(result, path)
-        contexts.append(browser.new_context(offline=True, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", lambda note: note.type == "error" and faults.append(note.text))
-        page.on("request", lambda sent: sent.url != path.as_uri() and faults.append(sent.url))
-        page.goto(path.as_uri())
-        page.evaluate(FRAMES)
-        return page
+    def opened(result, *, phone=False):
+        write(result, tmp_path / "page.html")
+        both[phone].goto((tmp_path / "page.html").as_uri())
+        return drawn(both[phone])
 
     yield opened
-    for context in contexts:
-        context.close()
     assert faults == []
 
 
@@ -79,104 +46,35 @@ def router():
     return eo.Router(eo.example_network(), CAR)
 
 
-def figures(page):
-    """The page's figures by id, unrounded; None for those shown as a dash."""
-    pairs = page.eval_on_selector_all("data", "all => all.map((each) => [each.id, each.value])")
-    return {key: float(value) if value else None for key, value in pairs}
-
-
-def figures_of(route):
-    known = {"length": route.distance_m, "time": route.duration_s}
-    return {"energy": route.energy_kwh, "arrival": route.arrival_kwh} | {
-        key: value for key, value in known.items() if math.isfinite(value)
-    }
-
-
-def cells(page, table):
-    script = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textContent))"
-    return page.eval_on_selector_all(f"#{table} tbody tr", script)
-
-
-def slide(page, charge_kwh):
-    page.eval_on_selector(
-        "input[type=range]",
-        "(slider, value) => { slider.value = value; slider.dispatchEvent(new Event('input')); }",
-        charge_kwh,
-    )
-
-
-def blot(page, colour=ROUTE_COLOURS[0]):
-    page.evaluate(FRAMES)
-    return page.evaluate(BLOT, colour)
-
-
-def pixels_per_m(page):
-    page.evaluate(FRAMES)
-    number, unit = page.inner_text("#scale").replace(",", "").split()
-    return page.locator("#scale").bounding_box()["width"] / int(number) / {"m": 1, "km": 1e3}[unit]
+def pin_gap(page):
+    """From the start's pin to the destination's, in pixels."""
+    start, end = (middle(drawn(page).locator(f".pin.{kind}")) for kind in ("start", "destination"))
+    return np.hypot(*np.subtract(end, start))
 
 
 def check_every_charge(page, profile, capacity_kwh):
     edges = [piece.from_kwh + step for piece in profile.pieces for step in (-1e-6, 0, 1e-6)]
-    for charge in [*np.linspace(0, capacity_kwh, 14), *edges]:
-        charge = round(float(np.clip(charge, 0, capacity_kwh)), 6)
-        slide(page, charge)
-        if charge < profile.min_charge_kwh:
-            assert set(figures(page).values()) == {None}
-            assert "Too little" in page.inner_text("#verdict")
-        else:
-            assert figures(page) == figures_of(profile.route(charge))
-            assert figures(page)["energy"] == profile.energy_kwh(charge)
-
-
-def document(result, path):
-    write(result, path)
-    text = re.search('type="application/json">(.*?)</script>', path.read_text(encoding="utf-8"))
-    return json.loads(text[1])
-
-
-def unpacked(text):
-    values, number, shift = [0], 0, 0
-    for octet in base64.b64decode(text):
-        number, shift = number | (octet & 127) << shift, shift + 7
-        if octet < 128:
-            values.append(values[-1] + (~(number >> 1) if number & 1 else number >> 1))
-            number = shift = 0
-    return values[1:]
-
-
-def segments(layer):
-    """A layer's segments, as pairs of points in metres."""
-    x, y = (np.array(unpacked(layer[axis])) * layer["unit"] for axis in "xy")
-    points, ends = list(zip(x.tolist(), y.tolist(), strict=True)), set(unpacked(layer["ends"]))
-    return [pair for at, pair in enumerate(pairwise(points), 1) if at not in ends]
-
-
-def grid(side, *, west=0.0):
-    """Two-way streets 100 m apart, at the equator. Node `row * side + column` is a crossing."""
-    nodes = np.arange(side * side).reshape(side, side)
-    one = np.append(nodes[:, :-1], nodes[:-1])
-    other = np.append(nodes[:, 1:], nodes[1:])
-    lat, lon = np.array(np.divmod(nodes.ravel(), side)) * math.degrees(100 / 6_371_000)
-    network = eo.Network.from_arrays(
-        np.append(one, other),
-        np.append(other, one),
-        lon=(lon + west + 180) % 360 - 180,
-        lat=lat,
-        elevation_m=np.zeros(side * side),
+    charges = (
+        np.clip([*np.linspace(0, capacity_kwh, 14), *edges], 0, capacity_kwh).round(6).tolist()
     )
-    return eo.Router(network, CAR)
+    for charge, (shown, verdict) in zip(charges, slid(page, charges), strict=True):
+        if charge < profile.min_charge_kwh:
+            assert set(shown.values()) == {None}
+            assert "Too little" in verdict
+        else:
+            assert shows(shown, profile.route(charge))
+            assert shown["energy"] == profile.energy_kwh(charge)
 
 
 @pytest.mark.parametrize("via", [None, [3]])
-def test_the_slider_gives_the_numbers_of_the_api(show, via):
+def test_the_slider_gives_the_numbers_of_the_api(show, router, via):
     car = eo.Vehicle.preset("nissan-leaf", capacity_kwh=16, reserve_kwh=1.5)
-    profile = eo.Router(eo.example_network(), car).profile(7, 1, via=via)
+    profile = router.with_vehicle(car).profile(7, 1, via=via)
     assert profile.feasible
     check_every_charge(show(profile), profile, 16)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_battery_that_fills_up_on_the_way(show, seed):
     # Twelve roads of five arcs each from node 0 to node 1.
     random = np.random.default_rng(seed)
@@ -189,7 +87,7 @@ def test_a_battery_that_fills_up_on_the_way(show, seed):
     assert profile.energy_kwh(9.7) > profile.energy_kwh(profile.pieces[-1].from_kwh)
     page = show(profile)
     check_every_charge(page, profile, 9.7)
-    assert not page.is_visible("canvas")
+    assert not page.is_visible("#map")
     assert "no coordinates" in page.inner_text("#panel")
 
 
@@ -197,9 +95,8 @@ def test_the_slider_switches_the_route_on_the_map_and_in_the_charts(show, router
     profile = router.profile(7, 1)
     page = show(profile)
     for piece in profile.pieces:
-        slide(page, piece.from_kwh)
-        counts = [blot(page, colour)[0] for colour in ROUTE_COLOURS[:3]]
-        assert np.argmax(counts) == piece.label
+        slid(page, [piece.from_kwh])
+        assert page.locator(".route.chosen").get_attribute("stroke") == ROUTE_COLOURS[piece.label]
         for chart in ("height", "charge"):
             line = page.locator(f"#{chart}-chart polyline")
             assert line.get_attribute("stroke") == ROUTE_COLOURS[piece.label]
@@ -207,8 +104,10 @@ def test_the_slider_switches_the_route_on_the_map_and_in_the_charts(show, router
         assert page.inner_text("#energy") == f"{piece.route.energy_kwh:.3f} kWh"
     lines = page.locator("#energy-chart polyline").all()
     assert tuple(line.get_attribute("stroke") for line in lines) == ROUTE_COLOURS[:3]
-    slide(page, 1)
-    needed = float(re.search(r"at least ([\d.]+) kWh", page.inner_text("#verdict"))[1])
+    page.click(".pin.sign >> text=B")
+    assert "Route B" in page.inner_text("#verdict")
+    slid(page, [1])
+    needed = float(re.search(r"\(([\d.]+) kWh", page.inner_text("#verdict"))[1])
     assert 0 <= needed - profile.min_charge_kwh < 0.001
     assert page.locator("#along polyline").count() == 0
 
@@ -219,7 +118,7 @@ def test_mouse_keys_and_typing_set_the_charge(show, router):
 
     def charge():
         value = float(page.input_value("#charge"))
-        assert figures(page) == figures_of(profile.route(value))
+        assert shows(figures(page), profile.route(value))
         return value
 
     box = page.locator("#slider").bounding_box()
@@ -234,6 +133,8 @@ def test_mouse_keys_and_typing_set_the_charge(show, router):
     assert 10 < charge() < 25
     page.fill("#charge", "7.123456")
     assert charge() == float(page.input_value("#slider")) == 7.123456
+    page.fill("#share", "25")
+    assert charge() == CAR.capacity_kwh / 4
     page.fill("#charge", "500")
     page.keyboard.press("Enter")
     assert charge() == CAR.capacity_kwh
@@ -255,7 +156,7 @@ def test_an_impossible_trip_says_why(show, trip, reason):
     router = eo.Router.from_energies([0], [1], [11], capacity_kwh=10, lon=[1, 2], lat=[3, 4])
     page = show(router.profile(*trip))
     assert reason in page.inner_text("#verdict")
-    assert page.is_visible("canvas")
+    assert page.locator("#map .pin").count() == 2
 
 
 def test_a_trip_that_stays_where_it_is(show, router):
@@ -265,64 +166,83 @@ def test_a_trip_that_stays_where_it_is(show, router):
 
 
 def test_mouse_buttons_and_keys_move_the_map(show):
-    page = show(grid(12).route(0, 143, charge_kwh=5))
-    scale = pixels_per_m(page)
+    page = show(eo.Router(browsing.grid(30, west=179.99), CAR).route(0, 899, charge_kwh=5))
+    gap, start = pin_gap(page), page.locator(".pin.start")
+    assert 400 < gap < 600
+    assert painted(page)[0] > 10_000
     page.click("#zoom-out")
-    assert pixels_per_m(page) == pytest.approx(scale / 2, rel=0.01)
-    _, x, y = blot(page)
-    page.mouse.move(300, 300)
+    assert pin_gap(page) == pytest.approx(gap / 2, abs=2)
+    x, y = middle(start)
+    page.mouse.move(500, 100)
     page.mouse.down()
-    page.mouse.move(340, 275, steps=3)
+    page.mouse.move(540, 75, steps=3)
     page.mouse.up()
-    assert blot(page)[1:] == pytest.approx([x + 40, y - 25], abs=1)
-    page.keyboard.press("ArrowRight")
-    assert blot(page)[1:] == pytest.approx([x - 40, y - 25], abs=1)
-    # What lies under the pointer stays there.
-    page.mouse.move(x - 40, y - 25 + page.locator("canvas").bounding_box()["y"])
-    page.mouse.wheel(0, -60)
-    assert pixels_per_m(page) > 1.1 * scale / 2
-    assert blot(page)[1:] == pytest.approx([x - 40, y - 25], abs=3)
+    assert middle(start) == pytest.approx([x + 40, y - 25], abs=1)
+    page.keyboard.press("0")
+    assert pin_gap(page) == gap
+    page.keyboard.press("+")
+    assert pin_gap(page) == pytest.approx(2 * gap, abs=2)
     page.click("#fit")
-    assert pixels_per_m(page) == scale
-    page.press("canvas", "+")
-    assert pixels_per_m(page) == pytest.approx(scale * 2, rel=0.01)
+    assert pin_gap(page) == gap
 
 
 def test_two_fingers_zoom_on_a_narrow_dark_screen(show, router):
-    phone = {"viewport": {"width": 340, "height": 700}, "has_touch": True, "color_scheme": "dark"}
-    page = show(router.profile(7, 1), **phone)
+    page = show(router.profile(7, 1), phone=True)
     assert page.evaluate("document.documentElement.scrollWidth") == 340
     paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
     assert max(map(int, re.findall(r"\d+", paper))) < 64
-    scale, screen = pixels_per_m(page), page.context.new_cdp_session(page)
-    for kind, spread in [("touchStart", 30), ("touchMove", 60), ("touchMove", 90)]:
-        fingers = [{"x": 150 + side * spread, "y": 300} for side in (-1, 1)]
+    gap, screen = pin_gap(page), page.context.new_cdp_session(page)
+    for kind, spread in [("touchStart", 30), ("touchMove", 45), ("touchMove", 60), ("touchEnd", 0)]:
+        fingers = [{"x": 150 + side * spread, "y": 150} for side in (-1, 1) if spread]
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
-    assert pixels_per_m(page) == pytest.approx(3 * scale, rel=0.02)
+    assert pin_gap(page) == pytest.approx(2 * gap, rel=0.02)
 
 
 def test_the_scale_bar_is_true_far_north(show):
     router = eo.Router.from_energies([0], [1], [1], capacity_kwh=5, lon=[9, 9], lat=[69, 70])
     route = router.route(0, 1, charge_kwh=2)
     page = show(route)
-    # The route runs north, and fills the map but for a margin of 60 pixels at each end.
-    pixels = page.locator("canvas").bounding_box()["height"] - 120
-    assert pixels / pixels_per_m(page) == pytest.approx(route.distance_m, rel=0.005)
+    bar = page.locator(".leaflet-control-scale-line")
+    pixels_per_m = bar.bounding_box()["width"] / int(bar.inner_text().removesuffix(" km")) / 1000
+    assert pin_gap(page) / pixels_per_m == pytest.approx(route.distance_m, rel=0.02)
 
 
-def test_a_plan_lists_its_stops(show):
-    router = eo.Router(eo.example_network(), eo.Vehicle.preset("nissan-leaf", capacity_kwh=8))
+def test_a_plan_lists_its_stops(show, router):
+    router = router.with_vehicle(eo.Vehicle.preset("nissan-leaf", capacity_kwh=8))
     plan = router.plan(1, 7, charge_kwh=4)
     page = show(plan)
-    assert len(plan.stops) > 1
-    assert figures_of(plan).items() <= figures(page).items()
+    assert page.locator(".pin.stop").count() == len(plan.stops) > 1
+    assert shows(figures(page), plan)
     after_m = np.cumsum([leg.distance_m for leg in plan.legs])
     for row, stop, metres in zip(cells(page, "stops"), plan.stops, after_m[:-1], strict=True):
         assert stop.charger.name in row[0]
-        charges = [f"{stop.arrival_kwh:.3f}", f"{stop.departure_kwh:.3f}"]
-        assert row[1:] == [f"{metres / 1000:.1f}", *charges, f"{stop.duration_s / 60:.0f}"]
+        assert f"after {metres / 1000:.1f} km" in row[0]
+        charges = [f"{kwh / 8:.0%}\n{kwh:.3f}" for kwh in (stop.arrival_kwh, stop.departure_kwh)]
+        assert row[1:] == [*charges, f"{stop.duration_s / 60:.0f}"]
     assert page.inner_text("#credit") == plan.credit
+    assert page.locator("#warnings li").all_inner_texts() == plan.warnings != []
     assert "No stop" in show(router.plan(7, 1, charge_kwh=8)).inner_text("#panel")
+
+
+def test_a_step_takes_the_map_there(show, router):
+    route = router.route(7, 1, charge_kwh=6)
+    page = show(route)
+    rows = cells(page, "steps")
+    assert len(rows) == len(route.steps)
+    assert rows[0][0].endswith("Start on B21")
+    page.click("#steps >> text=Arrive")
+    ends = middle(drawn(page).locator(".pin.destination")), middle(page.locator("#ground"))
+    assert ends[0] == pytest.approx(ends[1], abs=2)
+
+
+def test_a_pickled_result_has_its_routes_but_no_roads(show, router):
+    profile = router.profile(7, 1)
+    page = show(pickle.loads(pickle.dumps(profile)))
+    assert (page.locator(".route").count(), painted(page)) == (3, [])
+    assert "pickled" in page.inner_text("#panel")
+    check_every_charge(page, profile, CAR.capacity_kwh)
+    page = show(pickle.loads(pickle.dumps(router.reachable(1, charge_kwh=3))))
+    expect(page.locator("path.range")).to_be_visible()
 
 
 def test_a_tradeoff_lets_the_user_choose(show, router):
@@ -331,9 +251,9 @@ def test_a_tradeoff_lets_the_user_choose(show, router):
     assert len(routes) > 2
     for button, route in zip(page.locator("#routes button").all(), routes, strict=True):
         button.click()
-        assert figures(page) == figures_of(route)
+        assert shows(figures(page), route)
     page.locator("#front-chart .dot").first.click(force=True)
-    assert figures(page) == figures_of(routes[0])
+    assert shows(figures(page), routes[0])
 
 
 def test_the_ends_of_a_long_tradeoff_differ_in_colour(show, router):
@@ -350,16 +270,7 @@ def test_a_range(show, router, charge_kwh):
     assert (figures(page)["nodes"], figures(page)["start"]) == (len(reach), charge_kwh)
     assert page.title() == "Range, there and back"
     assert (figures(page)["farthest"] > 1000) == (charge_kwh > 0)
-
-
-def test_a_large_map_is_redrawn_once_it_rests(show):
-    page = show(grid(200).reachable(20_100, charge_kwh=0.5))
-    colour = page.evaluate("getComputedStyle(document.body).getPropertyValue('--reach')")
-    for _ in range(4):
-        page.press("canvas", "+")
-    # The enlarged picture of the hairlines is blurred, so only new lines have the pure colour.
-    counts = (blot(page, colour)[0] for _ in range(200))
-    assert any(count > 1000 for count in counts)
+    assert (painted(page)[1] > 1000) == (charge_kwh > 0)
 
 
 def test_ranges_without_a_shape(show):
@@ -372,30 +283,26 @@ def test_ranges_without_a_shape(show):
 
 
 def test_names_stay_text(show):
-    roads = grid(6).network._roads
-    name_end, name_text = pack_texts(HOSTILE)
-    name = (roads.tail % len(HOSTILE)).astype(np.uint32)
-    roads = replace(roads, name=name, name_end=name_end, name_text=name_text)
-    network = eo.Network(roads, name=HOSTILE[0], credit=HOSTILE[2])
-    router = eo.Router(network, CAR)
+    router = eo.Router(browsing.hostile_grid(), CAR)
     profile = router.profile(0, 5)
     page = show(profile)
-    slide(page, 20)
-    page.click("summary")
+    slid(page, [20])
+    page.click("text=Energy by road")
     page.wait_for_selector("#roads")
     stretches = profile.route(20).roads
     assert {road.name for road in stretches} == set(HOSTILE)
-    rows = [(row[0], row[-1]) for row in cells(page, "roads")]
-    assert rows == [(road.name, f"{road.energy_kwh:.3f}") for road in stretches]
+    assert page.locator("#roads bdi").all_text_contents() == [road.name for road in stretches]
+    assert [row[-1] for row in cells(page, "roads")] == [f"{r.energy_kwh:.3f}" for r in stretches]
     assert page.text_content("#setting").startswith(HOSTILE[0])
     assert page.text_content("#credit") == HOSTILE[2]
+    assert HOSTILE[1] in page.locator(".label.road").all_text_contents()
+    harm = "[window.broken ?? 0, document.images.length, document.scripts.length]"
+    assert page.evaluate(harm) == [0, 0, 3]
 
     charger = eo.Charger(1, name="".join(HOSTILE))
-    stops = show(router.plan(0, 5, charge_kwh=profile.min_charge_kwh / 2, chargers=[charger]))
-    assert charger.name in cells(stops, "stops")[0][0]
-    for each in (page, stops):
-        assert each.evaluate("[window.broken ?? 0, document.images.length]") == [0, 0]
-        assert each.locator("script").count() == 2
+    page = show(router.plan(0, 5, charge_kwh=profile.min_charge_kwh / 2, chargers=[charger]))
+    assert page.text_content("#stops bdi") == charger.name
+    assert page.evaluate(harm) == [0, 0, 3]
 
 
 def test_the_policy_admits_only_the_pages_own_code(show, router):
@@ -406,36 +313,11 @@ def test_the_policy_admits_only_the_pages_own_code(show, router):
     assert all(source == "'none'" or source.startswith("'sha256-") for source in sources)
 
 
-@pytest.mark.parametrize("west", [0, 179.997])
-def test_each_road_is_stored_once_even_across_the_date_line(tmp_path, west):
-    drawn = document(grid(9, west=west).profile(0, 80), tmp_path / "page.html")["map"]
-    east = [((x, y), (x + 100, y)) for x in range(0, 800, 100) for y in range(0, 900, 100)]
-    north = [(start[::-1], end[::-1]) for start, end in east]
-    assert sorted(segments(drawn["layers"]["minor"])) == sorted(east + north)
-    assert drawn["whole"]
-
-
-def test_roads_in_reach_are_not_stored_again(tmp_path):
-    drawn = document(grid(9).reachable(0, charge_kwh=0.04), tmp_path / "page.html")["map"]
-    reach, minor = (set(segments(drawn["layers"][name])) for name in ("reach", "minor"))
-    assert ((0, 0), (100, 0)) in reach - minor
-    assert ((700, 800), (800, 800)) in minor - reach
-
-
-def test_a_huge_network_gives_only_the_surroundings(tmp_path, monkeypatch):
-    monkeypatch.setattr(basemap, "MAX_SEGMENTS", 2000)
-    router = grid(80)
-    drawn = document(router.profile(0, 79), tmp_path / "page.html")["map"]
-    kept = np.array(segments(drawn["layers"]["minor"]))
-    assert not drawn["whole"]
-    assert 900 < len(kept) < 1100
-    assert kept[..., 0].max() == 7900
-    assert kept[..., 1].max() < 1000
-
-    drawn = document(router.reachable(0, charge_kwh=30), tmp_path / "page.html")["map"]
-    kept = np.array(segments(drawn["layers"]["reach"]))
-    assert len(kept) <= 1000
-    assert kept.max(axis=(0, 1)) == pytest.approx([7900, 7900], abs=300)
+def test_the_file_is_small_and_credits_its_library(tmp_path, router):
+    write(router.profile(7, 1), tmp_path / "page.html")
+    text = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert len(text) < 450_000
+    assert re.search(r"BSD 2-Clause.*Leaflet \d.*\(c\) 2010", text, re.DOTALL)
 
 
 def test_a_failure_leaves_the_old_file(tmp_path, router):

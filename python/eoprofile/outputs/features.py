@@ -9,6 +9,8 @@ from typing import TypeAlias
 from eoprofile.basics import wording
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.wording import rounded_up
+from eoprofile.network.charger import Charger
+from eoprofile.network.kinds import Town
 from eoprofile.network.roads import Roads
 from eoprofile.outputs.colours import ROUTE_COLOURS, route_colour, tradeoff_colours
 from eoprofile.routing.results.plan import Plan, Stop
@@ -83,6 +85,12 @@ def roads_under(result: Shown) -> Roads | None:
     """The network around a result; None once that has been pickled."""
     source = result._setting.attached
     return source.atlas.roads if source else None
+
+
+def landmarks_under(result: Shown) -> tuple[tuple[Town, ...], tuple[Charger, ...]]:
+    """The towns and the chargers of that network, if its atlas has them."""
+    source = result._setting.attached
+    return getattr(source and source.atlas, "landmarks", ((), ()))
 
 
 def lines(trip: Trip) -> list[Line]:

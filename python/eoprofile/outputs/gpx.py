@@ -14,7 +14,14 @@ _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 
 def write(trip: Trip, path: PathLike) -> None:
-    """Writes a waypoint for each stop or via place, and a track for each route or plan's leg."""
+    """Writes the `content`, whole or not at all."""
+    whole = content(trip)
+    with replacing(path) as file:
+        file.write(whole)
+
+
+def content(trip: Trip) -> bytes:
+    """A waypoint for each stop or via place, and a track for each route or plan's leg."""
     credit = features.mapped(trip, "GPX").credit
     root = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator=f"eoprofile {__version__}")
     if credit:
@@ -26,9 +33,7 @@ def write(trip: Trip, path: PathLike) -> None:
     for line in features.lines(trip):
         _add_track(root, line, credit)
     indent(root, " ")
-    content = tostring(root, encoding="UTF-8", xml_declaration=True)
-    with replacing(path) as file:
-        file.write(content + b"\n")
+    return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
 
 
 def _add_waypoint(root: Element, halt: Halt) -> None:

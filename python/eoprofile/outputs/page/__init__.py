@@ -1,35 +1,20 @@
-"""A result as one HTML page that needs no network.
+"""The page with the map, which `write` saves as one file and `server.site` serves.
 
-Python turns the result into a JSON document (`content`), with the roads around it (`basemap`).
-The scripts in assets/ build the page from that document, and only ever insert its texts as text.
+Python turns a result into a JSON document (`content`, `courses`), and the network into sheets of
+the map (`basemap`; for a saved page, `ground`). The scripts in assets/ build the page from those
+on Leaflet, and only ever insert their texts as text.
 """
 
 import base64
 import hashlib
 import json
 from html import escape
-from importlib import resources
-from string import Template
 
 from eoprofile.basics.types import Document, PathLike
 from eoprofile.files.atomic import check_writable, replacing
 from eoprofile.outputs.features import Shown
+from eoprofile.outputs.page import files
 from eoprofile.outputs.page.content import document
-
-# They share one scope, and the last one starts the page.
-_SCRIPTS = (
-    "packing",
-    "dom",
-    "course",
-    "layers",
-    "gestures",
-    "map",
-    "charts",
-    "trip",
-    "profile",
-    "results",
-    "main",
-)
 
 
 def write(result: Shown, path: PathLike) -> None:
@@ -44,22 +29,22 @@ def write(result: Shown, path: PathLike) -> None:
 
 
 def _html(content: Document) -> str:
-    """The whole page. Its policy admits its own style and script, and nothing else."""
-    style = _asset("page.css")
-    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    """The whole page. Its policy admits its own style and scripts, and nothing else."""
+    style, library, script = files.style("saved"), files.library(), files.script("saved")
     policy = (
-        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
-        "base-uri 'none'; form-action 'none'"
+        f"default-src 'none'; style-src {_digest(style)}; "
+        f"script-src {_digest(library)} {_digest(script)}; base-uri 'none'; form-action 'none'"
     )
     # Without "<", no name can close the element that holds the document, or open a comment in it.
     data = json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-    return Template(_asset("page.html")).substitute(
-        policy=policy, title=escape(content["title"]), style=style, data=data, script=script
+    return files.markup(
+        title=escape(content["title"]),
+        head=f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+        f"<style>{style}</style>",
+        panel="",
+        scripts=f'<script id="document" type="application/json">{data}</script>\n'
+        f'<script>{library}</script>\n<script type="module">{script}</script>',
     )
-
-
-def _asset(name: str) -> str:
-    return (resources.files("eoprofile.outputs.page") / "assets" / name).read_text(encoding="utf-8")
 
 
 def _digest(source: str) -> str:

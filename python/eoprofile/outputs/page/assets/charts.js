@@ -1,7 +1,7 @@
 // A small line chart in SVG.
 
-const CHART_MARGIN = { left: 46, right: 12, top: 18, bottom: 34 };
-const TICK_PIXELS = { x: 110, y: 56 };
+const CHART_MARGIN = { left: 40, right: 20, top: 14, bottom: 22 };
+const TICK_PIXELS = { x: 110, y: 44 };
 
 /** @typedef {[number, number]} Span */
 
@@ -23,7 +23,7 @@ class Chart {
    */
   constructor(id, title, height) {
     this.height = height;
-    this.image = svg("svg", { height, role: "img", "aria-label": title });
+    this.image = svg("svg", { class: "chart", height, role: "img", "aria-label": title });
     this.readout = html("span", { class: "readout" });
     this.element = html("div", { id }, [this.readout, html("h2", {}, [title]), this.image]);
     new ResizeObserver(() => this.#repaint()).observe(this.element);
@@ -77,14 +77,14 @@ class Chart {
 
   /** @type {(tag: string, attributes: Attributes, text?: string) => SVGElement} */
   add(tag, attributes, text = "") {
-    return this.image.appendChild(svg(tag, attributes, [text]));
+    return this.image.appendChild(svg(tag, attributes, text ? [text] : []));
   }
 
   /**
    * Sets the spans, and draws the grid.
-   * @type {(xSpan: Span, ySpan: Span, xTitle: string) => void}
+   * @type {(xSpan: Span, ySpan: Span, xUnit: string, leastXStep?: number) => void}
    */
-  axes(xSpan, ySpan, xTitle) {
+  axes(xSpan, ySpan, xUnit, leastXStep = 0) {
     this.#xSpan = xSpan[1] > xSpan[0] ? xSpan : [xSpan[0], xSpan[0] + 1];
     this.#ySpan = ySpan[1] > ySpan[0] ? ySpan : [ySpan[0] - 1, ySpan[0] + 1];
     const [x1, x2] = this.#xSpan.map((x) => this.left(x));
@@ -94,12 +94,22 @@ class Chart {
       this.add("line", { class: "grid", x1, x2, y1: y, y2: y });
       this.add("text", { x: x1 - 6, y: y + 4, "text-anchor": "end" }, text);
     }
-    for (const [value, text] of ticks(this.#xSpan, (x2 - x1) / TICK_PIXELS.x)) {
+    for (const [value, text] of ticks(this.#xSpan, (x2 - x1) / TICK_PIXELS.x, leastXStep)) {
       const x = this.left(value);
       this.add("line", { class: "grid", x1: x, x2: x, y1: y1 + 4, y2 });
-      this.add("text", { x, y: y1 + 16, "text-anchor": "middle" }, text);
+      this.add("text", { x, y: y1 + 16, "text-anchor": "middle" }, text + xUnit);
     }
-    this.add("text", { x: (x1 + x2) / 2, y: this.height - 3, "text-anchor": "middle" }, xTitle);
+  }
+
+  /**
+   * Shows words in place of a drawing.
+   * @param {string} text
+   */
+  say(text) {
+    this.show(() => {
+      this.add("rect", { class: "blank", y: 4, width: "100%", height: this.height - 8, rx: 8 });
+      this.add("text", { x: "50%", y: "52%", "text-anchor": "middle" }, text);
+    });
   }
 
   /** @type {(xs: number[], ys: number[], colour: string, fill?: boolean) => void} */
@@ -124,7 +134,7 @@ class Chart {
    * @type {(x: number, y: number, text: string) => void}
    */
   name(x, y, text) {
-    const at = { x: this.left(x), y: this.top(y) - 11 };
+    const at = { x: this.left(x), y: Math.max(this.top(y) - 10, 10) };
     const room = 8 * text.length + 4;
     const near = (other) => Math.abs(other.x - at.x) < room && Math.abs(other.y - at.y) < 12;
     if (this.#named.some(near)) return;
@@ -162,10 +172,10 @@ class Chart {
 
 /**
  * At least `count` round values in a span, each with its wording.
- * @type {(span: Span, count: number) => [number, string][]}
+ * @type {(span: Span, count: number, leastStep?: number) => [number, string][]}
  */
-function ticks([least, most], count) {
-  const step = roundNumber((most - least) / Math.max(count, 2));
+function ticks([least, most], count, leastStep = 0) {
+  const step = Math.max(roundNumber((most - least) / Math.max(count, 2)), leastStep);
   const digits = Math.max(0, Math.ceil(-Math.log10(step) - 1e-9));
   const first = Math.ceil(least / step - 1e-9);
   const length = Math.floor(most / step + 1e-9) - first + 1;

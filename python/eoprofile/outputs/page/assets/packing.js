@@ -43,3 +43,14 @@ function extent(values) {
 
 /** @type {(value: number, least: number, most: number) => number} */
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+/**
+ * The value at `x` of the line through some points, whose `xs` rise. It is level beyond them.
+ * @type {(x: number, xs: number[], ys: number[]) => number}
+ */
+function interpolated(x, xs, ys) {
+  const next = xs.findIndex((each) => each > x);
+  if (next <= 0) return ys.at(next);
+  const share = (x - xs[next - 1]) / (xs[next] - xs[next - 1]);
+  return ys[next - 1] + share * (ys[next] - ys[next - 1]);
+}
