@@ -228,6 +228,12 @@ def test_labels_keep_apart_on_a_phone(visit, example, router):
         assert min(across, min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])) < 1
     page.locator("#thriftiest").scroll_into_view_if_needed()
     expect(page.locator("#ground")).to_be_in_viewport(ratio=1)
+    # The roads are painted anew, also between whole zooms.
+    page.goto(example.url + link(router, 0, CORVALE, "&map=9.5/45.1/-29.8"))
+    page.emulate_media(color_scheme="dark")
+    expect(drawn(page).locator("canvas.leaflet-tile-loaded").first).to_be_attached()
+
+    page.emulate_media(color_scheme="light")
 
 
 def test_troubles_are_told_in_plain_words(visit, example, router):
@@ -317,8 +323,8 @@ def test_the_page_is_no_part_of_the_api(example):
 
 def test_a_vast_range_is_outlined_by_its_junctions(example, monkeypatch):
     def extent():
-        rings = example.post("/map/range", {"origin": 0}).json()["outline"]
-        lon = [value / 1e6 for ring in rings for value in unpacked(ring["lon"])]
+        parts = example.post("/map/range", {"origin": 0}).json()["outline"]
+        lon = [value / 1e6 for edge, *_ in parts for value in unpacked(edge["lon"])]
         return min(lon), max(lon)
 
     exact = extent()

@@ -58,11 +58,12 @@ def answer(result: Shown) -> Document:
     }
 
 
-def rings(outline: BaseGeometry) -> list[Document]:
-    """The edges of a range's outline."""
+def rings(outline: BaseGeometry) -> list[list[Document]]:
+    """For each part of a range's outline: its edge, and then its holes."""
     return [
-        courses.shape(*shapely.get_coordinates(ring).T)
-        for ring in shapely.get_rings(shapely.get_parts(outline))
+        [courses.shape(*shapely.get_coordinates(ring).T) for ring in shapely.get_rings(part)]
+        for part in shapely.get_parts(outline)
+        if not part.is_empty
     ]
 
 

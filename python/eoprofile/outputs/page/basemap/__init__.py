@@ -107,6 +107,6 @@ class Basemap:
         names = unpack_texts(roads.name_end, roads.name_text, (used[1:] - 1).tolist())
         return shapes | {
             "grade": packed(groups >> 32),
-            "name": packed(name[1:]),
+            "name": packed(name[1:]) if names else None,
             "names": ["", *names],
         }

@@ -9,6 +9,8 @@ from eoprofile.basics.types import Document, Floats, Ints
 from eoprofile.outputs.page.basemap.world import LAST_ZOOM, meet
 from eoprofile.outputs.page.packing import packed
 
+_ROW_CELLS = 1024
+
 
 class Pieces(NamedTuple):
     """Short lines. Those of one group are joined where they meet.
@@ -42,7 +44,10 @@ def joined(pieces: Pieces, zoom: int, box: Floats | None = None) -> tuple[Docume
         merged = shapely.line_merge(shapely.multilinestrings(short[order], indices=group))
         simple = shapely.simplify(merged, 1, preserve_topology=False)
         lines, group = shapely.get_parts(simple, return_index=True)
-        line_groups = numbers[group]
+        # Row by row, so that each line starts near the last, and packs into few bytes.
+        west, north, *_ = shapely.bounds(lines).T
+        order = np.lexsort((west, north // _ROW_CELLS, group))
+        lines, line_groups = lines[order], numbers[group[order]]
     x, y = shapely.get_coordinates(lines).T
     ends = np.cumsum(shapely.get_num_coordinates(lines))
     return {"across": across, "ends": packed(ends), "x": packed(x), "y": packed(y)}, line_groups

@@ -4,6 +4,9 @@
 const AREA_EACH = { town: 16_000, charger: 22_000, road: 9_000 };
 const SMALL_PLACES = ["hamlet", "suburb"];
 const SMALL_PLACES_FROM = 12;
+// From afar, chargers must leave room for the towns.
+const CHARGERS_FROM = 7.5;
+const CHARGER_GAP = 16;
 // The least population, and the font's weight and size.
 const TOWN_FONTS = [
   [50_000, 700, 15],
@@ -40,17 +43,17 @@ class Labels {
   /**
    * @param {Sheet[]} sheets
    * @param {L.Bounds[]} obstacles
-   * @param {Position[][]} routes A road's name along one would cut it in two.
+   * @param {Position[][]} routes Names keep off them, but for a town's that has no other room.
    */
   place(sheets, obstacles, routes) {
     this.#layer.clearLayers();
     this.#taken = obstacles;
     this.view = this.leaflet.getPixelBounds();
     const { x: width, y: height } = this.view.getSize();
+    this.#onRoutes = routes.flatMap((points) => this.#dots(points));
     const most = (kind) => Math.ceil((width * height) / AREA_EACH[kind]);
     upTo(most("charger"), this.#spots(sheets, "chargers"), (charger) => this.#charger(charger));
     upTo(most("town"), this.#spots(sheets, "towns"), (town) => this.#town(town));
-    this.#onRoutes = routes.flatMap((points) => this.#dots(points));
     const named = new Map();
     upTo(most("road"), this.#roads(sheets), (road) => this.#road(road, named));
   }
@@ -85,8 +88,10 @@ class Labels {
         [-aside, 0],
       ];
     });
-    return places.some(([right, down]) => {
-      if (!this.#claim([boxAround(point.add([right, down]), width + 4, size + 2)], 4)) return false;
+    const box = (place) => boxAround(point.add(place), width + 4, size + 2);
+    const clear = places.filter((place) => !this.#coversRoute(box(place)));
+    return [...clear, ...(small ? [] : places)].some(([right, down]) => {
+      if (!this.#claim([box([right, down])], 4)) return false;
       this.#taken.push(boxAround(point, 6, 6));
       text.style.translate = `${right}px ${down}px`;
       return this.#add(point, `town ${small ? "small" : ""}`, text);
@@ -95,8 +100,8 @@ class Labels {
 
   #charger(charger) {
     const zoom = this.leaflet.getZoom();
-    if (!this.#claim([boxAround(charger.point, 18, 18)], zoom < SMALL_PLACES_FROM ? 8 : 0))
-      return false;
+    const gap = zoom < SMALL_PLACES_FROM ? CHARGER_GAP : 0;
+    if (zoom < CHARGERS_FROM || !this.#claim([boxAround(charger.point, 18, 18)], gap)) return false;
     const title = chargerFacts(charger).join(", ");
     const kind = `charger ${charger.weight >= 50 ? "rapid" : ""}`;
     const marker = this.#add(charger.point, kind, html("span", { title }, [bolt()]), true);
@@ -123,6 +128,11 @@ class Labels {
       last = next;
     }
     return dots;
+  }
+
+  /** @param {L.Bounds} box */
+  #coversRoute(box) {
+    return this.#onRoutes.some((dot) => box.contains(dot));
   }
 
   /** The named roads in view: the higher grades first, and then the longer ones. */
@@ -162,7 +172,7 @@ class Labels {
       const boxes = plate
         ? [boxAround(point, width + 10, 16)]
         : boxesAlong(point, chord.divideBy(straight), width);
-      if (!plate && boxes.some((box) => this.#onRoutes.some((dot) => box.contains(dot)))) continue;
+      if (!plate && boxes.some((box) => this.#coversRoute(box))) continue;
       if (!this.#claim(boxes, plate ? 12 : 3)) continue;
       if (!plate) text.style.rotate = `${Math.atan(chord.y / chord.x)}rad`;
       named.set(line.name, [...others, point]);

@@ -57,7 +57,7 @@ class RoadMap {
       this.labels = new Labels(this, grades);
       this.roads.on("load", () => this.#relabel());
       this.leaflet.on("moveend", () => this.#relabel());
-      DARK.addEventListener("change", () => this.roads.redraw());
+      DARK.addEventListener("change", () => this.repaint());
     }
     this.#listen();
   }
@@ -106,14 +106,19 @@ class RoadMap {
 
   /**
    * Replaces the outline of a range.
-   * @param {{lat: string, lon: string}[]} rings
+   * @param {{lat: string, lon: string}[][]} parts The edge of each, and then its holes.
    */
-  showRange(rings) {
-    this.#groups.range.clearLayers();
-    const points = rings.map((ring) => readShape(ring).map((point) => this.near(point)));
-    if (!points.length) return;
-    const options = { className: "range", pane: "range", weight: 1.5, interactive: false };
-    L.polygon(points, options).addTo(this.#groups.range);
+  showRange(parts) {
+    const { range } = this.#groups;
+    range.clearLayers();
+    if (!parts.length) return;
+    const read = (ring) => readShape(ring).map((point) => this.near(point));
+    const polygons = parts.map((rings) => rings.map(read));
+    // Holes are mostly fields between roads, so they get no edge.
+    const edges = polygons.map(([edge]) => edge);
+    const options = { pane: "range", interactive: false };
+    L.polygon(polygons, { ...options, className: "range", stroke: false }).addTo(range);
+    L.polyline(edges, { ...options, className: "range-edge", weight: 2 }).addTo(range);
   }
 
   /** @param {Record<string, any>} charger */
@@ -145,6 +150,11 @@ class RoadMap {
   visit(position) {
     this.leaflet.setView(this.near(position), Math.max(this.leaflet.getZoom(), 15));
     this.point(position);
+  }
+
+  /** Loads and paints the roads anew. Leaflet's own `redraw` fails between whole zooms. */
+  repaint() {
+    this.roads.remove().addTo(this.leaflet);
   }
 
   /** The bounds of the whole result, or else of the home. */

@@ -12,7 +12,7 @@ const ROAD_STYLES = {
   motorway: ["motorway", [1.3, 2.4, 3.5, 8, 16]],
   trunk: ["motorway", [1, 2, 3, 7, 15]],
   primary: ["main", [0.9, 2.4, 3.2, 7, 14]],
-  secondary: ["second", [0.5, 1.2, 2.4, 6, 12]],
+  secondary: ["second", [0.6, 1.6, 2.4, 6, 12]],
   ramp: ["motorway", [0.4, 0.8, 1.4, 4, 9]],
   tertiary: ["local", [0.5, 1, 2.4, 5.5, 11]],
   minor: ["street", [0.4, 0.8, 1.2, 4, 9]],

@@ -15,7 +15,9 @@ function buildMap({ map: drawn, places, outline = [] }) {
   const map = new RoadMap(drawn, sheet && (async () => sheet));
   if (drawn.reach) {
     const reach = { roads: new Lines(drawn.reach) };
-    new RoadLayer(async () => reach, [{ name: "reach", shownFrom: 0 }]).addTo(map.leaflet);
+    new RoadLayer(async () => reach, [{ name: "reach", shownFrom: 0 }])
+      .setZIndex(2)
+      .addTo(map.leaflet);
   }
   map.showPlaces(places);
   map.showRange(outline);

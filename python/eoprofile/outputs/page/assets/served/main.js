@@ -23,14 +23,14 @@ function addBackground(map, template) {
  * Tiles that failed are asked for again when the map next moves.
  * @type {(map: RoadMap, planner: Planner) => void}
  */
-function mendTiles({ roads, leaflet }, planner) {
+function mendTiles(map, planner) {
   let failed = false;
-  roads.on("tileerror", ({ error }) => {
+  map.roads.on("tileerror", ({ error }) => {
     failed = true;
     planner.tell(`A part of the map is missing. ${error.message}`);
   });
-  leaflet.on("moveend", () => {
-    if (failed) roads.redraw();
+  map.leaflet.on("moveend", () => {
+    if (failed) map.repaint();
     failed = false;
   });
 }

@@ -79,7 +79,13 @@ class Options {
       card.setAttribute("aria-busy", `${offer.answer.busy && offer.goal !== "thriftiest"}`);
       card.style.setProperty("--colour", offer.drive?.colour ?? "var(--rule)");
       const lines = cardLines(offer).map((line) => html("span", {}, [line, " "]));
-      card.replaceChildren(html("b", {}, [GOAL_TITLES[offer.goal], " "]), ...lines);
+      const warning = html("i", { role: "img", "aria-label": "has warnings" }, ["!"]);
+      const title = [
+        GOAL_TITLES[offer.goal],
+        " ",
+        offer.answer.value?.warnings.length ? warning : "",
+      ];
+      card.replaceChildren(html("b", {}, title), ...lines);
     }
     byId("comparison").textContent = comparison(offers);
   }
@@ -87,7 +93,7 @@ class Options {
 
 /** @type {(offer: Offer) => Child[]} */
 function cardLines({ goal, answer, drive }) {
-  if (!drive) return [answer.busy ? "Searching…" : "None found"];
+  if (!drive) return [answer.busy ? "Searching…" : "The search gave up"];
   const { course, charges } = drive;
   const energy = kwh(toKwh(course.energy(charges)), 2);
   const time = html("strong", {}, [duration(course.durationS + course.stoppedS)]);

@@ -186,8 +186,9 @@ class Planner {
 
   #showTroubles() {
     const { profile, range, goals, all } = this.answers;
-    const refusal = all.find((answer) => answer.refusal)?.refusal;
-    showProblem(refusal);
+    // If a search for time outgrows the server's limit, only its own card says so.
+    const own = (answer) => [goals.fastest, goals.balanced].includes(answer);
+    showProblem(all.find((each) => each.refusal && (each.refusal.passing || !own(each)))?.refusal);
     const failure = this.#chosen
       ? null
       : (goals.plan.question ? goals.plan : profile).value?.failure;
