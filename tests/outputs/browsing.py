@@ -126,6 +126,6 @@ def hostile_grid(*, west=0.0):
         replace(roads, name=name, name_end=name_end, name_text=name_text),
         name=HOSTILE[0],
         credit=HOSTILE[2],
-        towns=[Town(HOSTILE[2], "town", lat[20], lon[20], 0)],
-        chargers=[eo.Charger((lat[33], lon[33]), name=HOSTILE[2], operator=HOSTILE[0])],
+        towns=[Town(HOSTILE[2], "town", lat[33], lon[33], 0)],
+        chargers=[eo.Charger((lat[30], lon[30]), name=HOSTILE[2], operator=HOSTILE[0])],
     )

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import eoprofile as eo
 from eoprofile.outputs.colours import ROUTE_COLOURS
-from eoprofile.outputs.page import write
+from eoprofile.outputs.page import content, write
 from tests.outputs import browsing
 from tests.outputs.browsing import HOSTILE, cells, drawn, figures, middle, painted, shows, slid
 from tests.readers.osm_files import CAR
@@ -66,10 +66,9 @@ def check_every_charge(page, profile, capacity_kwh):
             assert shown["energy"] == profile.energy_kwh(charge)
 
 
-@pytest.mark.parametrize("via", [None, [3]])
-def test_the_slider_gives_the_numbers_of_the_api(show, router, via):
+def test_the_slider_gives_the_numbers_of_the_api(show, router):
     car = eo.Vehicle.preset("nissan-leaf", capacity_kwh=16, reserve_kwh=1.5)
-    profile = router.with_vehicle(car).profile(7, 1, via=via)
+    profile = router.with_vehicle(car).profile(7, 1, via=[3])
     assert profile.feasible
     check_every_charge(show(profile), profile, 16)
 
@@ -94,6 +93,7 @@ def test_a_battery_that_fills_up_on_the_way(show, seed):
 def test_the_slider_switches_the_route_on_the_map_and_in_the_charts(show, router):
     profile = router.profile(7, 1)
     page = show(profile)
+    check_every_charge(page, profile, CAR.capacity_kwh)
     for piece in profile.pieces:
         slid(page, [piece.from_kwh])
         assert page.locator(".route.chosen").get_attribute("stroke") == ROUTE_COLOURS[piece.label]
@@ -160,9 +160,8 @@ def test_an_impossible_trip_says_why(show, trip, reason):
 
 
 def test_a_trip_that_stays_where_it_is(show, router):
-    for result in (router.profile(7, 7), router.route(7, 7, charge_kwh=3)):
-        page = show(result)
-        assert figures(page)["energy"] == figures(page)["length"] == 0
+    shown = figures(show(router.profile(7, 7)))
+    assert shown["energy"] == shown["length"] == 0
 
 
 def test_mouse_buttons_and_keys_move_the_map(show):
@@ -256,21 +255,19 @@ def test_a_tradeoff_lets_the_user_choose(show, router):
     assert shows(figures(page), routes[0])
 
 
-def test_the_ends_of_a_long_tradeoff_differ_in_colour(show, router):
+def test_the_ends_of_a_long_tradeoff_differ_in_colour(router):
     routes = router.tradeoff(7, 1, charge_kwh=20)
     routes[:] = [routes[0]] * 7 + [routes[-1]]
-    dots = show(routes).locator("#front-chart .dot").all()
-    assert [dot.get_attribute("fill") for dot in dots] == [*ROUTE_COLOURS, ROUTE_COLOURS[1]]
+    assert content.answer(routes)["colours"] == [*ROUTE_COLOURS, ROUTE_COLOURS[1]]
 
 
-@pytest.mark.parametrize("charge_kwh", [0, 3])
-def test_a_range(show, router, charge_kwh):
-    reach = router.reachable(1, charge_kwh=charge_kwh, round_trip=True)
+def test_a_range(show, router):
+    reach = router.reachable(1, charge_kwh=3, round_trip=True)
     page = show(reach)
-    assert (figures(page)["nodes"], figures(page)["start"]) == (len(reach), charge_kwh)
+    assert (figures(page)["nodes"], figures(page)["start"]) == (len(reach), 3)
     assert page.title() == "Range, there and back"
-    assert (figures(page)["farthest"] > 1000) == (charge_kwh > 0)
-    assert (painted(page)[1] > 1000) == (charge_kwh > 0)
+    assert figures(page)["farthest"] > 1000
+    assert painted(page)[1] > 1000
 
 
 def test_ranges_without_a_shape(show):

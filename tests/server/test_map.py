@@ -41,7 +41,8 @@ def visit(tab):
 
     def opened(client, path="/", *, routes=(), screen=browsing.DESKTOP):
         allowed.extend([client.url, f"blob:{client.url}"])
-        page.goto("about:blank")
+        if page.url != "about:blank":
+            page.goto("about:blank")
         page.set_viewport_size(screen["viewport"])
         for pattern, handler in dict(routes).items():
             page.route(pattern, handler)
