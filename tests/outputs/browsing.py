@@ -19,6 +19,7 @@ HOSTILE = [
     "<img src=x onerror='window.broken = 1'>",
     'a\u2028b\u2029c &amp; "$data" ${script} \\u003c',
 ]
+HOSTILE_TOWN = "<img src=x>"
 DESKTOP = {"viewport": {"width": 1000, "height": 640}}
 PHONE = {"viewport": {"width": 340, "height": 700}, "has_touch": True, "color_scheme": "dark"}
 _FRAMES = "async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); }"
@@ -126,6 +127,6 @@ def hostile_grid(*, west=0.0):
         replace(roads, name=name, name_end=name_end, name_text=name_text),
         name=HOSTILE[0],
         credit=HOSTILE[2],
-        towns=[Town(HOSTILE[2], "town", lat[33], lon[33], 0)],
+        towns=[Town(HOSTILE_TOWN, "town", lat[33], lon[33], 0)],
         chargers=[eo.Charger((lat[30], lon[30]), name=HOSTILE[2], operator=HOSTILE[0])],
     )

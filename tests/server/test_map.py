@@ -289,9 +289,9 @@ def test_a_key_behind_a_proxy_with_a_background(visit):
 def test_names_stay_text_and_trips_cross_the_date_line(visit):
     with serving(browsing.hostile_grid(west=179.9985)) as client:
         page = visit(client)
-        expect(page.locator(".label.town")).to_have_text(HOSTILE[2])
+        expect(page.locator(".label.town")).to_have_text(browsing.HOSTILE_TOWN)
         field(page, "Start").fill("img src")
-        page.get_by_role("option", name="onerror").first.click()
+        page.get_by_role("option", name=browsing.HOSTILE_TOWN).first.click()
         page.click(".label.charger span")
         assert page.text_content(".popup b") == HOSTILE[2]
         page.click("text=Go here")

@@ -120,6 +120,9 @@ class Places {
       event.preventDefault();
       this.#click(leaflet.getCenter());
     });
+    for (const type of ["keyup", "pointerdown"]) {
+      addEventListener(type, () => byId("map").classList.toggle("keyed", type === "keyup"));
+    }
     const help = `${byId("ground").getAttribute("aria-label")} Enter sets a place in the middle.`;
     byId("ground").setAttribute("aria-label", help);
   }
