@@ -21,7 +21,7 @@ HOSTILE = [
 ]
 HOSTILE_TOWN = "<img src=x>"
 DESKTOP = {"viewport": {"width": 1000, "height": 640}}
-PHONE = {"viewport": {"width": 340, "height": 700}, "has_touch": True, "color_scheme": "dark"}
+PHONE = {"viewport": {"width": 340, "height": 700}}
 _FRAMES = "async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); }"
 # How many pixels of each layer of roads are painted.
 _PAINTED = """() => [...document.querySelectorAll(".leaflet-layer")].map((layer) =>

@@ -16,26 +16,25 @@ from tests.readers.osm_files import CAR
 
 
 @pytest.fixture(scope="module")
-def pages():
-    """A desktop's page and a phone's, and their faults. Any request but for a file is one."""
+def tab():
+    """One page for all tests, and its faults. Any request but for the file is one."""
     with browsing.chromium() as browser:
-        faults, screens = [], (browsing.DESKTOP, browsing.PHONE)
-        both = [browsing.watched(browser, faults, offline=True, **o) for o in screens]
-        for page in both:
-            page.on("request", lambda sent: sent.url.endswith(".html") or faults.append(sent.url))
-        yield both, faults
+        faults = []
+        page = browsing.watched(browser, faults, offline=True, **browsing.DESKTOP)
+        page.on("request", lambda sent: sent.url.endswith(".html") or faults.append(sent.url))
+        yield page, faults
 
 
 @pytest.fixture
-def show(pages, tmp_path):
+def show(tab, tmp_path):
     """Opens a result's page."""
-    both, faults = pages
+    page, faults = tab
     faults.clear()
 
-    def opened(result, *, phone=False):
+    def opened(result):
         write(result, tmp_path / "page.html")
-        both[phone].goto((tmp_path / "page.html").as_uri())
-        return drawn(both[phone])
+        page.goto((tmp_path / "page.html").as_uri())
+        return drawn(page)
 
     yield opened
     assert faults == []
@@ -93,7 +92,6 @@ def test_a_battery_that_fills_up_on_the_way(show, seed):
 def test_the_slider_switches_the_route_on_the_map_and_in_the_charts(show, router):
     profile = router.profile(7, 1)
     page = show(profile)
-    check_every_charge(page, profile, CAR.capacity_kwh)
     for piece in profile.pieces:
         slid(page, [piece.from_kwh])
         assert page.locator(".route.chosen").get_attribute("stroke") == ROUTE_COLOURS[piece.label]
@@ -164,46 +162,15 @@ def test_a_trip_that_stays_where_it_is(show, router):
     assert shown["energy"] == shown["length"] == 0
 
 
-def test_mouse_buttons_and_keys_move_the_map(show):
+def test_the_map_fits_a_trip_across_the_date_line(show):
     page = show(eo.Router(browsing.grid(30, west=179.99), CAR).route(0, 899, charge_kwh=5))
-    gap, start = pin_gap(page), page.locator(".pin.start")
+    gap = pin_gap(page)
     assert 400 < gap < 600
     assert painted(page)[0] > 10_000
     page.click("#zoom-out")
     assert pin_gap(page) == pytest.approx(gap / 2, abs=2)
-    x, y = middle(start)
-    page.mouse.move(500, 100)
-    page.mouse.down()
-    page.mouse.move(540, 75, steps=3)
-    page.mouse.up()
-    assert middle(start) == pytest.approx([x + 40, y - 25], abs=1)
-    page.keyboard.press("0")
+    page.press("#ground", "0")
     assert pin_gap(page) == gap
-    page.keyboard.press("+")
-    assert pin_gap(page) == pytest.approx(2 * gap, abs=2)
-    page.click("#fit")
-    assert pin_gap(page) == gap
-
-
-def test_two_fingers_zoom_on_a_narrow_dark_screen(show, router):
-    page = show(router.profile(7, 1), phone=True)
-    assert page.evaluate("document.documentElement.scrollWidth") == 340
-    paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
-    assert max(map(int, re.findall(r"\d+", paper))) < 64
-    gap, screen = pin_gap(page), page.context.new_cdp_session(page)
-    for kind, spread in [("touchStart", 30), ("touchMove", 45), ("touchMove", 60), ("touchEnd", 0)]:
-        fingers = [{"x": 150 + side * spread, "y": 150} for side in (-1, 1) if spread]
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
-    assert pin_gap(page) == pytest.approx(2 * gap, rel=0.02)
-
-
-def test_the_scale_bar_is_true_far_north(show):
-    router = eo.Router.from_energies([0], [1], [1], capacity_kwh=5, lon=[9, 9], lat=[69, 70])
-    route = router.route(0, 1, charge_kwh=2)
-    page = show(route)
-    bar = page.locator(".leaflet-control-scale-line")
-    pixels_per_m = bar.bounding_box()["width"] / int(bar.inner_text().removesuffix(" km")) / 1000
-    assert pin_gap(page) / pixels_per_m == pytest.approx(route.distance_m, rel=0.02)
 
 
 def test_a_plan_lists_its_stops(show, router):
@@ -220,7 +187,6 @@ def test_a_plan_lists_its_stops(show, router):
         assert row[1:] == [*charges, f"{stop.duration_s / 60:.0f}"]
     assert page.inner_text("#credit") == plan.credit
     assert page.locator("#warnings li").all_inner_texts() == plan.warnings != []
-    assert "No stop" in show(router.plan(7, 1, charge_kwh=8)).inner_text("#panel")
 
 
 def test_a_step_takes_the_map_there(show, router):

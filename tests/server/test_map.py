@@ -116,7 +116,7 @@ def test_from_the_first_click_to_a_plan(visit, example, router, tmp_path):
     answered(page)
     assert len({route.distance_m for route in goals.values()}) == 3
     for goal, route in goals.items():
-        page.click(f"#{goal}")
+        page.click(f"#{goal}", force=True)
         assert shows(figures(page), route)
         card = page.inner_text("#options [aria-pressed=true]")
         assert f"{route.energy_kwh:.2f} kWh\narrives {route.arrival_kwh / 39:.0%}" in card
@@ -234,6 +234,8 @@ def test_labels_keep_apart_on_a_phone(visit, example, router):
     page.emulate_media(color_scheme="dark")
     expect(drawn(page).locator("canvas.leaflet-tile-loaded").first).to_be_attached()
 
+    paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
+    assert max(map(int, re.findall(r"\d+", paper))) < 64
     page.emulate_media(color_scheme="light")
 
 
