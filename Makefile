@@ -3,6 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 GROUP ?= dev
 BIN := $(VENV)/bin
+PYTEST := pytest --numprocesses auto --dist loadfile
+# These test the Rust core against oracles, or scripts in a browser, and take the longest.
+SLOW := $(foreach name,searches index turns tradeoff plan plan_terms,tests/routing/test_$(name).py) \
+	tests/outputs/test_page.py
 CORE := Cargo.toml Cargo.lock $(shell find rust -name '*.rs')
 
 .PHONY: demo serve test test-oldest check-install lint format bench
@@ -15,13 +19,15 @@ serve: $(VENV)/installed
 
 test: $(VENV)/installed $(VENV)/tools
 	cargo test --locked
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(TESTS)
+	$(BIN)/$(PYTEST)
 
-# The same tests on each dependency's lower bound, in an environment of their own.
+# All but the slow tests on each dependency's lower bound, in an environment of their own.
 test-oldest: $(VENV)/pyvenv.cfg
 	sed -n '/^dependencies/,/^\[dependency-groups/p' pyproject.toml \
 		| sed -En 's/.*"([a-z-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' > $(VENV)/oldest.txt
-	PIP_CONSTRAINT=$(abspath $(VENV))/oldest.txt $(MAKE) test VENV=$(VENV)/oldest GROUP=test
+	PIP_CONSTRAINT=$(abspath $(VENV))/oldest.txt $(MAKE) VENV=$(VENV)/oldest GROUP=test \
+		$(VENV)/oldest/installed $(VENV)/oldest/tools
+	$(VENV)/oldest/bin/$(PYTEST) $(SLOW:%=--ignore %)
 
 check-install: $(VENV)/tools
 	$(BIN)/python tests/check_install.py

@@ -39,7 +39,7 @@ def check(kind, folder):
     run(folder / "env/bin/pip", "install", "--quiet", package(kind, folder), cwd=folder)
     eoprofile = folder / "env/bin/eoprofile"
     assert "Eagle Pass" in run(eoprofile, "demo", "--html", "a.html", "--plot", "a.png", cwd=folder)
-    assert "<canvas" in (folder / "a.html").read_text()
+    assert "Leaflet" in (folder / "a.html").read_text()
     assert (folder / "a.png").read_bytes().startswith(b"\x89PNG")
 
     (folder / "tiny.osm").write_text(TINY_MAP)

@@ -259,6 +259,8 @@ def test_names_stay_text(show):
     assert page.text_content("#setting").startswith(HOSTILE[0])
     assert page.text_content("#credit") == HOSTILE[2]
     assert HOSTILE[1] in page.locator(".label.road").all_text_contents()
+    assert page.text_content(".label.town") == browsing.HOSTILE_TOWN
+    assert page.get_attribute(".label.charger span", "title").startswith(HOSTILE[2])
     harm = "[window.broken ?? 0, document.images.length, document.scripts.length]"
     assert page.evaluate(harm) == [0, 0, 3]
 

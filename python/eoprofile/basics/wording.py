@@ -10,6 +10,17 @@ _CONTROLS = "\0-\x1f\x7f-\x9f"
 _CONTROL = re.compile(f"[{_CONTROLS}]")
 # XML forbids these, and fonts lack them.
 _UNPRINTABLE = re.compile(f"[{_CONTROLS}\ud800-\udfff\ufffe\uffff]")
+_DIRECTIONS = {
+    "depart": "Start on {road}",
+    "straight": "Go on along {road}",
+    "slight left": "Bear left onto {road}",
+    "slight right": "Bear right onto {road}",
+    "u-turn": "Turn round on {road}",
+    "roundabout": "At the roundabout, take exit {exit} onto {road}",
+    "ferry": "Board {road}",
+    "via": "Stop on the way",
+    "arrive": "Arrive",
+}
 
 
 def printable(text: str) -> str:
@@ -50,6 +61,11 @@ def count(number: int, noun: str) -> str:
 def listed(words: list[str], last: str = "and") -> str:
     """Such as "a, b and c"."""
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def direction(step: Document) -> str:
+    """What a driver is told at one of a route's steps."""
+    return _DIRECTIONS.get(step["turn"], "Turn {turn} onto {road}").format(**step)
 
 
 def conditions(day: Document | None) -> str:

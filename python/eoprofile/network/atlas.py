@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -12,11 +12,15 @@ from eoprofile import _core
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats, Ints, Mask
 from eoprofile.network import motion
+from eoprofile.network.charger import Charger
 from eoprofile.network.junctions import Junctions
-from eoprofile.network.kinds import IS_LINK, IS_MOTORWAY, RANK, SIDE_STREET_RANK, Trait
+from eoprofile.network.kinds import IS_LINK, IS_MOTORWAY, RANK, SIDE_STREET_RANK, Town, Trait
 from eoprofile.network.order import Order, core_of
 from eoprofile.network.roads import Roads
 from eoprofile.network.timetable import Timetable
+
+# What a map shows beside the roads.
+Landmarks: TypeAlias = tuple[tuple[Town, ...], tuple[Charger, ...]]
 
 
 class Atlas:
@@ -25,8 +29,11 @@ class Atlas:
     Columns that the user did not give (see `Router.from_energies`) hold NaN.
     """
 
-    def __init__(self, roads: Roads, *, duration_s: Floats | None = None) -> None:
+    def __init__(
+        self, roads: Roads, *, duration_s: Floats | None = None, landmarks: Landmarks = ((), ())
+    ) -> None:
         self.roads = roads
+        self.landmarks = landmarks
         self.has_coordinates = not np.isnan(roads.lon[0])
         self.has_heights = not np.isnan(roads.elevation_m[0])
         self.junctions = Junctions(roads) if len(roads.control) else None

@@ -239,7 +239,7 @@ class Network:
 
     @cached_property
     def _atlas(self) -> Atlas:
-        return Atlas(self._roads)
+        return Atlas(self._roads, landmarks=(self._towns, self._chargers))
 
     @cached_property
     def _names(self) -> Names:

@@ -9,8 +9,7 @@ from typing import TypeAlias
 from eoprofile.basics import wording
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.wording import rounded_up
-from eoprofile.network.charger import Charger
-from eoprofile.network.kinds import Town
+from eoprofile.network.atlas import Landmarks
 from eoprofile.network.roads import Roads
 from eoprofile.outputs.colours import ROUTE_COLOURS, route_colour, tradeoff_colours
 from eoprofile.routing.results.plan import Plan, Stop
@@ -87,10 +86,10 @@ def roads_under(result: Shown) -> Roads | None:
     return source.atlas.roads if source else None
 
 
-def landmarks_under(result: Shown) -> tuple[tuple[Town, ...], tuple[Charger, ...]]:
-    """The towns and the chargers of that network, if its atlas has them."""
+def landmarks_under(result: Shown) -> Landmarks:
+    """The towns and the chargers of that network."""
     source = result._setting.attached
-    return getattr(source and source.atlas, "landmarks", ((), ()))
+    return source.atlas.landmarks if source else ((), ())
 
 
 def lines(trip: Trip) -> list[Line]:

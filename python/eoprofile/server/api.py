@@ -57,7 +57,7 @@ def endpoints(service: Service) -> APIRouter:
         def work(router: Router) -> Document:
             places, charge_kwh = query.places(network), query.charge(router.capacity_kwh)
             try:
-                return _document(_route(router, places, query), query.geometry)
+                return _document(routed(router, places, query), query.geometry)
             except NoRouteError as failure:
                 rest = failures.no_route(charge_kwh, query.tolerance)
                 return failures.document(router, places, failure, rest) | {"geometry": None}
@@ -160,7 +160,8 @@ def planned(router: Router, places: Sequence[Place], query: PlanQuery) -> Plan |
         return failures.document(router, places, failure, rest) | {"geometry": None}
 
 
-def _route(router: Router, places: Sequence[Place], query: RouteQuery) -> Shown:
+def routed(router: Router, places: Sequence[Place], query: RouteQuery) -> Shown:
+    """The kind of route that a query asks for."""
     start, *via, end = places
     trip: dict[str, Any] = {"charge_kwh": query.charge(router.capacity_kwh), "via": via}
     if query.fastest:

@@ -78,7 +78,7 @@ class Car(Body):
     epa_kwh_per_100mi: Positive | None = None
     charge_10_to_80_min: Positive | None = None
     model: dict[Text, float | Text | Numbers | Rows] | None = None
-    road_model: dict[Text, float] | None = None
+    road_model: dict[Text, float | Numbers] | None = None
 
     def vehicle(self, usual: Vehicle) -> Vehicle:
         """By default the server's own, which may also be called by its name."""

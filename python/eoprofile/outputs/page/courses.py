@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from eoprofile.basics import wording
 from eoprofile.basics.types import Document, Floats
 from eoprofile.outputs.page.packing import packed
-from eoprofile.outputs.terminal.route import _WORDS
 from eoprofile.routing.results.documents import finite, via
 from eoprofile.routing.results.route import Route
 
@@ -69,7 +69,7 @@ def _steps(legs: Sequence[Route], firsts: list[int]) -> Iterator[tuple[str, str,
             if step["turn"] == "arrive" and number < len(legs):
                 yield "charge", f"Charge at stop {number}", offset + mark.point
             elif step["distance_m"] or step["turn"] != "depart":
-                words = _WORDS.get(step["turn"], "Turn {turn} onto {road}").format(**step)
+                words = wording.direction(step)
                 yield step["turn"], words, offset + mark.point
 
 

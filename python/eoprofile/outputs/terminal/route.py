@@ -6,23 +6,13 @@ import numpy as np
 from rich.console import RenderableType
 from rich.table import Table
 
+from eoprofile.basics import wording
 from eoprofile.basics.types import Document
 from eoprofile.basics.wording import duration
 from eoprofile.outputs.terminal import layout
 from eoprofile.routing.results.route import Trace
 
 _STAGES = 8
-_WORDS = {
-    "depart": "Start on {road}",
-    "straight": "Go on along {road}",
-    "slight left": "Bear left onto {road}",
-    "slight right": "Bear right onto {road}",
-    "u-turn": "Turn round on {road}",
-    "roundabout": "At the roundabout, take exit {exit} onto {road}",
-    "ferry": "Board {road}",
-    "via": "Stop on the way",
-    "arrive": "Arrive",
-}
 
 
 def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
@@ -93,7 +83,7 @@ def _steps(steps: list[Document]) -> Table:
     driven_m = 0.0
     for step in steps:
         figures = f"{step['distance_m'] / 1000:,.2f}", f"{step['energy_kwh']:z.3f}"
-        words = _WORDS.get(step["turn"], "Turn {turn} onto {road}").format(**step)
+        words = wording.direction(step)
         layout.add_row(
             result, f"{driven_m / 1000:,.2f}", *(figures if step["distance_m"] else ("", "")), words
         )

@@ -51,7 +51,7 @@ def endpoints(service: Service) -> APIRouter:
         def find(router: Router) -> _Found:
             places = query.places(network)
             try:
-                return cast(Trip, api._route(router, places, query))
+                return cast(Trip, api.routed(router, places, query))
             except NoRouteError as failure:
                 return failures.document(router, places, failure, {})
 
