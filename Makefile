@@ -1,12 +1,12 @@
 # Needs Python 3.11 or later and a Rust toolchain. Everything else goes into .venv.
 PYTHON ?= python3
 VENV ?= .venv
-GROUP ?= dev
 BIN := $(VENV)/bin
 PYTEST := pytest --numprocesses auto --dist loadfile
-# These test the Rust core against oracles, or scripts in a browser, and take the longest.
-SLOW := $(foreach name,searches index turns tradeoff plan plan_terms,tests/routing/test_$(name).py) \
-	tests/outputs/test_page.py
+# The slowest tests, which check the Rust core, the energies or scripts in a browser.
+SLOW := tests/routing tests/test_mutations.py tests/vehicles/test_vehicle_presets.py \
+	tests/readers/test_osm_real.py tests/readers/test_osmnx.py tests/outputs/test_page.py \
+	tests/server/test_map.py
 CORE := Cargo.toml Cargo.lock $(shell find rust -name '*.rs')
 
 .PHONY: demo serve test test-oldest check-install lint format bench
@@ -22,12 +22,8 @@ test: $(VENV)/installed $(VENV)/tools
 	$(BIN)/$(PYTEST)
 
 # All but the slow tests on each dependency's lower bound, in an environment of their own.
-test-oldest: $(VENV)/pyvenv.cfg
-	sed -n '/^dependencies/,/^\[dependency-groups/p' pyproject.toml \
-		| sed -En 's/.*"([a-z-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' > $(VENV)/oldest.txt
-	PIP_CONSTRAINT=$(abspath $(VENV))/oldest.txt $(MAKE) VENV=$(VENV)/oldest GROUP=test \
-		$(VENV)/oldest/installed $(VENV)/oldest/tools
-	$(VENV)/oldest/bin/$(PYTEST) $(SLOW:%=--ignore %)
+test-oldest: $(VENV)/installed $(VENV)/oldest/tools
+	PYTHONPATH=$(abspath python) $(VENV)/oldest/bin/$(PYTEST) $(SLOW:%=--ignore %)
 
 check-install: $(VENV)/tools
 	$(BIN)/python tests/check_install.py
@@ -59,5 +55,13 @@ $(VENV)/installed: $(VENV)/pyvenv.cfg pyproject.toml $(CORE)
 	touch $@
 
 $(VENV)/tools: $(VENV)/pyvenv.cfg pyproject.toml
-	$(BIN)/pip install --quiet --group $(GROUP)
+	$(BIN)/pip install --quiet --group dev
+	touch $@
+
+# It shares the core that the editable install has built.
+$(VENV)/oldest/tools: $(VENV)/pyvenv.cfg pyproject.toml
+	$(PYTHON) -m venv --clear --without-pip $(@D)
+	sed -n '/^dependencies/,/^\[dependency-groups/p' pyproject.toml \
+		| sed -En 's/.*"([a-z-]+)(\[.*\])?>=([0-9.]+)".*/\1==\3/p' > $(@D)/bounds.txt
+	$(BIN)/pip --python $(@D) install --quiet --requirement $(@D)/bounds.txt --group test
 	touch $@

@@ -120,12 +120,12 @@ class Names:
         if not (found := list(islice(self._ranked(text), 200))):
             if not (self._towns or any(self._road_names)):
                 return None
-            close = difflib.get_close_matches(
-                text[:_LONGEST_TEXT], [t.name for t in self._towns], 1
-            )
+            towns = [town.name for town in self._towns]
+            close = difflib.get_close_matches(text[:_LONGEST_TEXT], towns, 1)
+            mend = f"did you mean {close[0]!r}?" if close else "lat,lon works anywhere"
             raise InputError(
                 f"{flag} is {text[:60]!r}, but the network has no town or road of that name, "
-                "and no such node" + (f"; did you mean {close[0]!r}?" if close else "")
+                f"and no such node; {mend}"
             )
         best = [match for rank, match in found if rank == found[0][0]]
         rivals = [
