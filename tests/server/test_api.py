@@ -61,11 +61,17 @@ def test_a_matrix(example):
     assert example.ask("matrix", origins=[])["shape"] == [0, 0]
 
 
+def test_a_position_may_be_text_as_on_the_command_line(example):
+    network = eo.example_network()
+    lat, lon = network.lat[7], network.lon[7]
+    served = example.ask("route", origin=f"{lat}, {lon}", destination=1)
+    assert served["origin"] == {"lat": lat, "lon": lon}
+
+
 def test_a_request_may_carry_a_vehicles_figures(example, tmp_path):
     specs = {"capacity_kwh": 50, "mass_kg": 1700, "wltp_kwh_per_100km": 16, "name": "mine"}
     LEAF.replace(payload_kg=90).save(tmp_path / "car.toml")
     table = tomllib.loads((tmp_path / "car.toml").read_text())
-    table = {key: table[key] for key in table.keys() - {"format", "source", "description"}}
     for figures, vehicle in (
         (specs, eo.Vehicle.from_specs(**specs)),
         (table, LEAF.replace(payload_kg=90)),
@@ -96,6 +102,10 @@ def test_the_servers_own_vehicle_and_day_are_the_defaults():
         ({"charge_kwh": 99}, "above the battery's capacity"),
         ({"charge_kwh": 9, "charge_percent": 9}, "not both"),
         ({"charge": 9}, "charge is not a known key"),
+        ({"Fastest": True}, "Fastest is not a known key"),
+        ({"vehicle": {"Name": "mg4"}}, "vehicle.Name is not a known key"),
+        ({"charge_kwh": -1, "charge": 9}, "; charge is not a known key"),
+        ({"origin": "95,0"}, "is not on Earth"),
         ({"vehicle": "leaf"}, "there is no preset"),
         ({"vehicle": {"payload": 5}}, "vehicle.payload is not a known key"),
         ({"vehicle": {"wltp_kwh_per_100km": 15}}, "needs capacity_kwh and mass_kg"),

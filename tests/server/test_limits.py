@@ -33,7 +33,7 @@ def endless(monkeypatch):
 
 
 def test_the_key_and_the_origins():
-    with serving(hill(), api_key="s3cret", origins=("https://a.example",)) as client:
+    with serving(hill(), api_key="s3c+ret", origins=("https://a.example",)) as client:
         for path in (
             NEAREST,
             "/metrics",
@@ -43,9 +43,10 @@ def test_the_key_and_the_origins():
         ):
             assert client.get(path).status_code == 401
         assert client.post("/v1/route", TRIP).json()["code"] == "Unauthorized"
-        for given in ({"Authorization": "Bearer s3cret"}, {"X-API-Key": "s3cret"}):
+        for given in ({"Authorization": "Bearer s3c+ret"}, {"X-API-Key": "s3c+ret"}):
             assert client.post("/v1/route", TRIP, headers=given).ok
-        assert all(client.get(path).ok for path in ("/health", f"{NEAREST}?key=s3cret"))
+        assert all(client.get(path).ok for path in ("/health", f"{NEAREST}?key=s3c+ret"))
+        assert client.get("/openapi.json").json()["paths"]["/health"]["get"]["security"] == []
         for origin, allowed in (("https://a.example", True), ("https://b.example", False)):
             asking = {"Access-Control-Request-Method": "POST", "Origin": origin}
             asking["Access-Control-Request-Headers"] = "x-api-key,content-type"

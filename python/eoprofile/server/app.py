@@ -125,15 +125,17 @@ async def _invalid(_request: Request, error: RequestValidationError) -> Response
     faults: dict[str, str] = {}
     # Of a union's branches, the one that the value fits best has the deepest fault.
     for each in sorted(error.errors(), key=lambda each: -len(each["loc"])):
-        keys = (str(key) for key in each["loc"][1:] if not _BRANCH.fullmatch(str(key)))
+        steps = [*map(str, each["loc"][1:])]
+        unknown = [steps.pop()] if each["type"] == "extra_forbidden" else []
+        keys = [key for key in steps if not _BRANCH.fullmatch(key)] + unknown
         where = ".".join(keys) if each["type"] != "json_invalid" else ""
-        if not any(known.startswith(where) for known in faults):
+        if not any(f"{known}.".startswith(where and f"{where}.") for known in faults):
             words = _WORDS.get(each["type"]) or re.sub(
                 "^(Input|String|List) |^(Value error, )",
                 lambda start: "is wrong: " if start[2] else "",
                 each["msg"],
             )
-            if each["loc"][-1] == "Position":
+            if steps[-1:] == ["Position"] and not unknown:
                 words = 'must be {"lat": …, "lon": …}, a name or a node id'
             faults[where] = f"{where or 'the body'} {words}"
         if len(faults) == 5:
@@ -174,3 +176,4 @@ def _describe(description: Document, *, needs_key: bool) -> None:
         scheme = {"key": {"type": "apiKey", "in": "header", "name": "X-API-Key"}}
         description["components"]["securitySchemes"] = scheme
         description["security"] = [{"key": []}]
+        description["paths"]["/health"]["get"]["security"] = []

@@ -56,7 +56,8 @@ class Gate:
         headers, query = Headers(scope=scope), parse_qsl(scope["query_string"].decode("latin-1"))
         scheme, _, token = headers.get("authorization", "").partition(" ")
         given = [headers.get("x-api-key", ""), token.strip() * (scheme.lower() == "bearer")]
-        given += [value for name, value in query if name in KEY_PARAMETERS]
+        # A key has no spaces, so each was a plus that the client did not escape.
+        given += [value.replace(" ", "+") for name, value in query if name in KEY_PARAMETERS]
         if not any(hmac.compare_digest(each.encode(), key.encode()) for each in given):
             raise RefusalError(
                 401,

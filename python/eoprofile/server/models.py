@@ -3,6 +3,7 @@
 Nothing here can name a file or a URL.
 """
 
+import re
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
@@ -24,6 +25,8 @@ Kwh = Annotated[float, Field(ge=0, le=LARGEST_BATTERY_KWH)]
 Positive = Annotated[float, Field(gt=0, le=1e6)]
 Numbers = Annotated[list[float], Field(max_length=200)]
 Rows = Annotated[list[Numbers], Field(max_length=200)]
+Prose = Annotated[str, Field(max_length=2000)]
+_POSITION = re.compile(r"\s*([-+]?\d+(?:\.\d*)?)\s*,\s*([-+]?\d+(?:\.\d*)?)\s*")
 _SPECS = {"wltp_kwh_per_100km", "epa_kwh_per_100mi"}
 
 preset = cache(Vehicle.preset)
@@ -43,7 +46,8 @@ class Position(Body):
 
 
 Where = Annotated[
-    Position | int | Text, Field(description="A position, a node id, or a name as in /v1/places.")
+    Position | int | Text,
+    Field(description='A position, also as "lat,lon"; a node id; or a name as in /v1/places.'),
 ]
 
 
@@ -53,6 +57,8 @@ def place(name: str, where: Position | int | str, network: Network) -> Place:
         return where.lat, where.lon
     if isinstance(where, int) or network._atlas.find_node(where) >= 0:
         return where
+    if position := _POSITION.fullmatch(where):
+        return float(position[1]), float(position[2])
     return network._names.one(name, where) or where
 
 
@@ -79,6 +85,9 @@ class Car(Body):
     charge_10_to_80_min: Positive | None = None
     model: dict[Text, float | Text | Numbers | Rows] | None = None
     road_model: dict[Text, float | Numbers] | None = None
+    description: Prose | None = None
+    source: Prose | None = None
+    format: int | None = Field(default=None, ge=1, le=files.FORMAT, exclude=True)
 
     def vehicle(self, usual: Vehicle) -> Vehicle:
         """By default the server's own, which may also be called by its name."""

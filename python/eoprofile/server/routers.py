@@ -26,7 +26,7 @@ class Wish:
     key: Hashable = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        # Conditions compare their speeds by identity.
+        # Text and bytes keep their hashes, so that a look-up is quick.
         speeds = self.conditions._speeds
         table = speeds and (speeds.keys.tobytes(), speeds.kmh.tobytes())
         object.__setattr__(
