@@ -9,6 +9,7 @@ import pytest
 import eoprofile as eo
 from eoprofile.fleets import batch as batches
 from eoprofile.fleets import frames
+from eoprofile.outputs.pictures import canvas
 from tests.fleets.test_cli_bulk import column, numbers
 
 CAR = eo.Vehicle.preset("nissan-leaf", capacity_kwh=25, reserve_kwh=1)
@@ -115,3 +116,16 @@ def test_a_row_that_fails_ends_only_its_own_tour(batch):
 def test_a_misspelled_vehicle_does_not_start_its_tour_anew(batch):
     rows = batch("tour,vehicle,from,to", "a,kia-ev,0,2", "a,kia-ev6,2,0", "b,kia-ev6,2,0")
     assert column(rows, "status") == ["bad_input", "not_reached", "ok"]
+
+
+def test_the_picture_counts_whole_tours(batch, monkeypatch):
+    monkeypatch.setattr(batches, "_SPOOLED_ROWS", 2)
+    drawn = []
+    monkeypatch.setattr(canvas, "save", lambda figure, _: drawn.extend(figure.axes))
+    trips = "A,0,1", "B,0,9", "A,1,0", ",0,1", "A,0,1"
+    rows = batch("tour,from,to", *trips, options=["--plot", "tours.png"])
+    needs = [float(rows[3]["min_charge_kwh"]), float(rows[0]["tour_min_charge_kwh"])]
+    percent, share = drawn[0].lines[0].get_data()
+    assert drawn[0].get_ylabel().startswith("Tours")
+    assert share == pytest.approx(100 / 3 * np.searchsorted(needs, percent / 100 * 39))
+    assert len(set(share)) == 3

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -99,9 +99,14 @@ class Batch(Job):
             added = results.columns(chunk.verdicts, pieces, chunk.charges_kwh)
             added["vehicle"] = Words(chunk.vehicles, [car.name for car in self._fleet.vehicles])
             added |= dict(zip(_USED.values(), self._fleet.used(chunk.loads), strict=True))
+            codes, statuses = cast(Words, added["status"])
+            has_road = (np.array(statuses) != results.NO_ROAD)[codes]
+            need_kwh = np.where(has_road, cast(Floats, added["min_charge_kwh"]), np.nan)
             if chunk.lowest_kwh is not None:
                 added |= self._duties.columns(chunk.tours, chunk.lowest_kwh)
-            means.tally.add(added, chunk.vehicles, self._fleet.capacities_kwh())
+                self._duties.count_once(chunk.tours, need_kwh)
+            means.tally.add(added, chunk.vehicles)
+            means.tally.add_needs(need_kwh, chunk.vehicles, self._fleet.capacities_kwh())
             yield Part([(chunk.own, chunk.picks)], {name: added[name] for name in self.layout})
 
     def document(self, tally: Tally) -> Document:

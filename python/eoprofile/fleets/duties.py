@@ -75,6 +75,7 @@ class Duties:
         self._vehicles: dict[str, int] = {}
         # The tours that start with an unknown vehicle. It may be that of any later row.
         self._misspelled: set[str] = set()
+        self._counted = 0
 
     def inherit(self, rows: Rows, vehicles: Ints) -> None:
         """A row that names no vehicle gets the one that its tour named last."""
@@ -147,6 +148,15 @@ class Duties:
         ]
         statuses = Words(again, [tour.status if tour else "" for tour in tours])
         return dict(zip(COLUMNS, (lowest_kwh, statuses, *np.array(figures)[again].T), strict=True))
+
+    def count_once(self, numbers: Ints, need_kwh: Floats) -> None:
+        """Gives each tour's first row the tour's need, and its other rows NaN."""
+        distinct, firsts = np.unique(numbers, return_index=True)
+        # Tours are numbered in the order of their first rows.
+        is_new = distinct >= self._counted
+        need_kwh[numbers >= 0] = np.nan
+        need_kwh[firsts[is_new]] = [self._tours[number].need_kwh for number in distinct[is_new]]
+        self._counted += int(is_new.sum())
 
     def document(self) -> Document:
         """How many tours there are, and how many can be driven."""

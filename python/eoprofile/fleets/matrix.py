@@ -68,7 +68,7 @@ class Matrix(Job):
     def parts(self, means: Means) -> Generator[Part, None, None]:
         for (starts, ends), answer in means.answered(self._work(means)):
             part = self._part(starts, ends, answer)
-            means.tally.add(part.columns, None, [self._capacity_kwh])
+            means.tally.add(part.columns)
             means.advance(len(starts.rows) * len(ends.rows))
             yield part
 

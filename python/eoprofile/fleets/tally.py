@@ -1,7 +1,6 @@
 """What has come of a run, in a size that does not grow with its rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
@@ -32,18 +31,19 @@ class Tally:
         self.indexed |= answer.indexed
         self.refusal = self.refusal or answer.refusal
 
-    def add(self, columns: Columns, vehicles: Ints | None, capacity_kwh: Iterable[float]) -> None:
-        """Counts rows in. Without their `vehicles`, they are a matrix's, which has no picture."""
+    def add(self, columns: Columns, vehicles: Ints | None = None) -> None:
+        """Counts the statuses of rows in. Without `vehicles`, all are the first vehicle's."""
         codes, statuses = cast(Words, columns["status"])
-        need_kwh = cast(Floats, columns["min_charge_kwh"])
-        for number, kwh in enumerate(capacity_kwh):
-            own = slice(None) if vehicles is None else vehicles == number
-            counts = np.bincount(codes[own])
+        for number in [0] if vehicles is None else np.unique(vehicles).tolist():
+            counts = np.bincount(codes if vehicles is None else codes[vehicles == number])
             for code in np.flatnonzero(counts).tolist():
                 self.statuses[number][statuses[code]] += int(counts[code])
-            if vehicles is not None and len(counts):
-                has_road = (np.array(statuses) != "no_road")[codes[own]] & ~np.isnan(need_kwh[own])
-                self.needs[number].add(need_kwh[own][has_road], kwh)
+
+    def add_needs(self, need_kwh: Floats, vehicles: Ints, capacities_kwh: Floats) -> None:
+        """Counts rows into the picture, but for those whose need is NaN."""
+        for number in np.unique(vehicles).tolist():
+            own = (vehicles == number) & ~np.isnan(need_kwh)
+            self.needs[number].add(need_kwh[own], capacities_kwh[number])
 
     def total(self) -> Counter[str]:
         """How many rows have each status."""

@@ -69,5 +69,8 @@ def batch(
             for number, each in enumerate(fleet.vehicles)
             if number in tally.needs
         ]
-        pictures.save_fleet_figure(lines, figure, fastest=run.fastest, credit=setup.network.credit)
+        noun = "tour" if document["tours"] else "trip"
+        pictures.save_fleet_figure(
+            lines, figure, noun=noun, fastest=run.fastest, credit=setup.network.credit
+        )
     run.show(document)

@@ -37,31 +37,37 @@ def plot(many: Profiles, ax: "Axes | None") -> "Axes":
     needs.add(many.min_charge_kwh.ravel()[many._has_road], setting.capacity_kwh)
     name = (setting.document["vehicle"] or {}).get("name", "battery")
     ax = canvas.axes(ax, size_in=_SIZE_IN)
-    _draw(ax, [(name, setting.capacity_kwh, needs)], many.fastest, setting.credit)
+    _draw(ax, [(name, setting.capacity_kwh, needs)], "trip", many.fastest, setting.credit)
     return ax
 
 
 def save_fleet_figure(
-    vehicles: Iterable[tuple[str, float, Needs]], path: PathLike, *, fastest: bool, credit: str
+    vehicles: Iterable[tuple[str, float, Needs]],
+    path: PathLike,
+    *,
+    noun: str,
+    fastest: bool,
+    credit: str,
 ) -> None:
-    """Saves a line for each name, capacity and needs."""
+    """Saves a line for each name, capacity and needs. `noun` is what those count."""
     figure = canvas.new_figure(*_SIZE_IN)
-    _draw(figure.add_subplot(), vehicles, fastest, credit)
+    _draw(figure.add_subplot(), vehicles, noun, fastest, credit)
     canvas.save(figure, path)
 
 
 def _draw(
-    ax: "Axes", vehicles: Iterable[tuple[str, float, Needs]], fastest: bool, credit: str
+    ax: "Axes", vehicles: Iterable[tuple[str, float, Needs]], noun: str, fastest: bool, credit: str
 ) -> None:
     if not ax.lines:
-        canvas.chart(ax, "Starting charge (% of the battery)", "Trips that it can do (%)")
+        many = f"{noun.title()}s"
+        canvas.chart(ax, "Starting charge (% of the battery)", f"{many} that it can do (%)")
         canvas.title(
-            ax, f"Trips within reach, by the {'fastest' if fastest else 'thriftiest'} route"
+            ax, f"{many} within reach, by the {'fastest' if fastest else 'thriftiest'} route"
         )
         canvas.credit(ax, credit)
     for name, capacity_kwh, needs in vehicles:
         total, done = int(needs.counts.sum()), np.cumsum(needs.counts[:-1])
-        outcome = f"{done[-1]:,} of {count(total, 'trip')}"
+        outcome = f"{done[-1]:,} of {count(total, noun)}"
         if done[-1] == total > 0:
             outcome = f"all {total:,} from {np.ceil(_PERCENT[np.argmax(done)]):g}%"
         title = canvas.literal(name, letters=40).lstrip("_")
