@@ -408,8 +408,8 @@ def test_a_matrix_is_the_same_in_blocks_of_any_size(run, monkeypatch, most_cells
     rows = read()
     pairs = [(row["origin_name"], row["destination_name"]) for row in rows]
     assert pairs == [(f"p{a}", f"p{b}") for a in nodes for b in nodes]
-    assert rows[2]["reason"] == "destination: the network has no node 'x'"
-    assert rows[16]["reason"] == "origin: the network has no node 'x'"
+    assert rows[2]["reason"].startswith("destination: the network has no node 'x'")
+    assert rows[16]["reason"].startswith("origin: the network has no node 'x'")
 
     good = [row for row in rows if row["status"] != "bad_input"]
     expected = leaf(eo.example_network()).matrix([node for node in nodes if node != "x"])

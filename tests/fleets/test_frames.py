@@ -107,3 +107,11 @@ def test_numbers_among_ids_of_text():
     assert router.batch(pd.DataFrame({"from": ["a"], "to": [2]})).energy_kwh[0] == 2
     with pytest.raises(eo.InputError, match=r"tail\[1\] is nan"):
         eo.Router.from_energies(["a", np.nan], ["b", "a"], [1, 1], capacity_kwh=9)
+
+
+def test_a_name_in_place_of_a_node_is_told_what_to_do():
+    router = eo.Router(eo.example_network(), eo.Vehicle.preset("mg4"))
+    done = router.batch(pd.DataFrame({"from": ["Highcombe", "-1"], "to": [1, 1]}))
+    assert ["lat and lon" in reason for reason in done["reason"]] == [True, False]
+    with pytest.raises(eo.InputError, match=r"network\.find\('Highcombe'\)"):
+        router.profile("Highcombe", 1)

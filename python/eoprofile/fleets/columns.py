@@ -119,6 +119,8 @@ def places(table: Table, rows: Rows, atlas: Atlas, end: str = "") -> Places:
     nodes = _nodes(texts, atlas)
     for row in np.flatnonzero(nodes < 0).tolist():
         fault = id_fault(texts[row]) or f"the network has no node {texts[row][:40]!r}"
+        if atlas.landmarks[0] and any(map(str.isalpha, texts[row])):
+            fault += "; a table takes no names of places, so give their lat and lon"
         rows.fail(row, f"{end}: {fault}" if end else fault)
     return nodes
 

@@ -145,6 +145,8 @@ class Locator:
         digits = isinstance(place, str) and re.fullmatch(r"\s*[+-]?\d{1,19}\s*", place)
         if digits and self._atlas.roads.node_ids.dtype.kind != "U":
             hint = f"its node ids are whole numbers, not text: write {int(place)} without quotes"
+        elif isinstance(place, str) and self._atlas.landmarks[0]:
+            hint = f"for a place of that name, give network.find({str(place)!r})[0]"
         elif self._counted:
             hint = f"its nodes are {self._counted[0]} to {self._counted[-1]}"
         else:
