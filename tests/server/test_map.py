@@ -366,3 +366,12 @@ def test_no_request_breaks_the_server(example):
     assert example.post("/map/route?gpx=true", empty).json()["code"] == "NoRoute"
     stranded = {"origin": 8, "charge_kwh": 0, "vehicle": {"reserve_kwh": 1}}
     assert example.post("/map/range", stranded).json()["outline"] == []
+
+
+def test_a_link_keeps_the_view_only_if_that_hides_a_part_of_the_trip(visit, example, router):
+    page = visit(example, link(router, HIGHCOMBE, BRENFORD))
+    answered(page)
+    page.click("#copy")
+    assert ("car=" in page.url, "map=" in page.url) == (True, False)
+    page.click("#zoom-in")
+    page.wait_for_url(re.compile("map="))

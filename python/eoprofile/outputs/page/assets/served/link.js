@@ -59,10 +59,12 @@ function readLink(hash, { cars, usual, maxPlaces }) {
   return [state, view.includes(null) ? null : view];
 }
 
-/** @type {(state: State, leaflet: L.Map, setup: Record<string, any>) => string} */
-function writeLink(state, leaflet, { usual }) {
+/** @type {(state: State, map: RoadMap, setup: Record<string, any>) => string} */
+function writeLink(state, { leaflet, bounds }, { usual }) {
   const place = (each) => each && [each.lat, each.lon, each.name].filter((x) => x !== "").join(",");
   const { lat, lng } = leaflet.getCenter();
+  // A trip that is wholly in view is fitted anew, as the link may be opened on a smaller screen.
+  const whole = state.places[0] && state.places.at(-1) && leaflet.getBounds().contains(bounds);
   const pairs = [
     ["from", place(state.places[0])],
     ...state.places.slice(1, -1).map((each) => ["via", place(each)]),
@@ -76,7 +78,7 @@ function writeLink(state, leaflet, { usual }) {
     ["avoid", state.avoid.length || usual.avoid.length ? state.avoid.join(",") : null],
     ["route", state.goal === "thriftiest" ? null : state.goal],
     ["range", state.range || null],
-    ["map", `${leaflet.getZoom()}/${lat.toFixed(5)}/${lng.toFixed(5)}`],
+    ["map", whole ? null : `${leaflet.getZoom()}/${lat.toFixed(5)}/${lng.toFixed(5)}`],
   ];
   const query = `${new URLSearchParams(pairs.filter(([, value]) => value !== null))}`;
   return `#${query.replaceAll("%2C", ",").replaceAll("%2F", "/")}`;

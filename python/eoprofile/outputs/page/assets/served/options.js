@@ -115,7 +115,8 @@ function comparison(offers) {
   } else if (fastest?.drive) {
     const [quick, slow] = [fastest.drive, thriftiest.drive];
     const saved = slow.charges.at(-1) - quick.charges.at(-1);
-    const saves = `${kwh(toKwh(saved), 2)} (${percent(saved, slow.course.capacity)})`;
+    const share = percent(saved, slow.course.capacity);
+    const saves = `${kwh(toKwh(saved), 2)} (${share} of the battery)`;
     const delayS = Math.max(slow.course.durationS - quick.course.durationS, 0);
     const twin = [fastest, thriftiest].find((offer) => sameWay(offer, balanced));
     if (saved < NOTICED.charge && delayS < NOTICED.seconds) {

@@ -212,7 +212,7 @@ class Planner {
   }
 
   #writeLink() {
-    history.replaceState(null, "", writeLink(this.state, this.map.leaflet, this.setup));
+    history.replaceState(null, "", writeLink(this.state, this.map, this.setup));
   }
 
   async #copy() {
