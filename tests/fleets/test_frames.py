@@ -43,6 +43,8 @@ def test_missing_values_odd_names_and_several_vehicles(caplog):
     assert "'weather'" in caplog.text
 
 
+# Older versions of numpy say this when pyproj converts a single point.
+@pytest.mark.filterwarnings("ignore:Conversion of an array with ndim > 0")
 @pytest.mark.parametrize("lines", [False, True])
 def test_geometries_in_any_coordinate_system(lines):
     a, b = Point(0, 0), Point(0.08, 0)

@@ -58,8 +58,8 @@ class Atlas:
         if (other := self._closings.get(key)) is None:
             other = copy(self)
             other.core, other._closing, other._retimed = self.core.closing(closed), None, None
-            for name in ("snapper", "timetable"):
-                vars(other).pop(name, None)
+            other.timetable = self.timetable.on(other.core)
+            vars(other).pop("snapper", None)
             other = self._closings.setdefault(key, other)
         self._closing = other
         return other

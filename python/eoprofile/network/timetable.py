@@ -1,7 +1,9 @@
 """How long the roads take."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -39,6 +41,14 @@ class Timetable:
         self.clock_is_indexed = False
         self.duration_s = duration_s
         self.is_known = duration_s is not None or not np.isnan(speed_kmh[:1]).any()
+
+    def on(self, core: _core.Roads) -> Self:
+        """The same times, for these roads with some of them closed."""
+        if not self._roads.is_vast():
+            self.motion()
+        other = copy(self)
+        other._core, other._clock, other.clock_is_indexed = core, None, False
+        return other
 
     def motion(self) -> Motion | None:
         """The motion, if turns have costs. Of that on vast roads, only the clock is kept."""

@@ -1,5 +1,6 @@
 """Roads with their costs in the core: what each of a router's jobs works on."""
 
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
@@ -42,6 +43,7 @@ class Engine:
     def __init__(self, costs: Costs, max_snap_m: float, document: Document) -> None:
         self.atlas = atlas = costs.atlas
         self.timetable = costs.timetable
+        self._indexing_clock = threading.Lock()
         self._batches: dict[bool, _core.Batch] = {}
         self.locator = Locator(atlas, max_snap_m)
         self.core = _core_router(atlas, costs)
@@ -86,7 +88,8 @@ class Engine:
         """The driving times, with an index of their own if the energies have one."""
         clock = self.timetable.clock
         if not self.timetable.clock_is_indexed and self.has_index:
-            clock.build_index(self.atlas.order.hierarchy(threads=None, progress=False))
+            with self._indexing_clock:
+                clock.build_index(self.atlas.order.hierarchy(threads=None, progress=False))
             self.timetable.clock_is_indexed = True
         return clock
 

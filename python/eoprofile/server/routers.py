@@ -1,18 +1,20 @@
 """The routers for recent vehicles and days. All but their making happens on the event loop."""
 
 import asyncio
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from eoprofile import _core
 from eoprofile.basics import memory
+from eoprofile.network.network import Network
+from eoprofile.routing.closures import closures
 from eoprofile.routing.router import Router
 from eoprofile.server.metrics import Metrics
 from eoprofile.server.replies import RefusalError
 from eoprofile.vehicles import Conditions, Vehicle
 
-_MOST_PENDING = 16
+_MOST_PENDING, _LATER_S = 16, 0.5
 # With its energies and workspaces, and what tables and plans add, a router is so many indexes.
 _INDEXES_PER_ROUTER = 4
 
@@ -42,14 +44,13 @@ class _Pending:
 
 
 class Routers:
-    """Makes each router once, on a thread of its own, and keeps those that were used last.
+    """Makes each router once, on a thread of its own, and keeps those that were used last."""
 
-    Args:
-        make: Makes a router without its index.
-    """
-
-    def __init__(self, make: Callable[[Wish], Router], most_bytes: float, metrics: Metrics) -> None:
-        self._make, self._most_bytes, self._metrics = make, most_bytes, metrics
+    def __init__(
+        self, network: Network, max_snap_m: float, most_bytes: float, metrics: Metrics
+    ) -> None:
+        self._network, self._max_snap_m = network, max_snap_m
+        self._most_bytes, self._metrics = most_bytes, metrics
         self._pinned: dict[Wish, Router] = {}
         self._kept: dict[Wish, Router] = {}
         self._pending: dict[Wish, _Pending] = {}
@@ -60,6 +61,7 @@ class Routers:
     def pin(self, wish: Wish) -> Router:
         """Makes a router at once, which is kept for good."""
         self._pinned[wish] = self._prepared(wish)
+        self._pinned[wish]._engine.clock()
         return self._pinned[wish]
 
     def at_hand(self, wish: Wish) -> Router | None:
@@ -99,14 +101,15 @@ class Routers:
         if stop:
             stop.watch()
         try:
-            router = self._make(wish)
-            engine = router._engine
-            # A vehicle to which other roads are closed needs its own snapper and times.
+            network, vehicle, day = self._network, wish.vehicle, wish.conditions
+            atlas = network._atlas
+            atlas = atlas.closing(closures(atlas.roads, atlas.junctions, vehicle, day).closed)
+            # A vehicle to which other roads are closed needs its own snapper.
             with ThreadPoolExecutor(1) as beside:
-                others = beside.submit(lambda: (engine.timetable.clock, engine.atlas.snapper))
+                snapper = beside.submit(lambda: atlas.snapper)
+                router = Router(network, vehicle, conditions=day, max_snap_m=self._max_snap_m)
                 router.build_index(progress=not stop)
-                engine.clock()
-                others.result()
+                snapper.result()
         except KeyboardInterrupt:
             if stop:
                 raise RefusalError(503, "Busy", "the server is shutting down") from None
@@ -120,10 +123,18 @@ class Routers:
         del self._pending[wish]
         if done.exception() is None:
             self._kept[wish], count = done.result(), len(self._kept) + 1
+            asyncio.get_running_loop().call_later(_LATER_S, self._index_times, wish)
             while len(self._kept) > 1 and self._bytes() > self._most_bytes:
                 del self._kept[next(iter(self._kept))]
             if len(self._kept) < count:
                 asyncio.get_running_loop().run_in_executor(None, memory.give_back)
+
+    def _index_times(self, wish: Wish) -> None:
+        """Most answers are found without that index, so it follows when nothing else is waiting."""
+        if wish in self._kept and self._pending:
+            asyncio.get_running_loop().call_later(_LATER_S, self._index_times, wish)
+        elif wish in self._kept:
+            self._pool.submit(self._kept[wish]._engine.clock)
 
     def _bytes(self) -> int:
         routers = [*self._pinned.values(), *self._kept.values()]

@@ -31,12 +31,9 @@ class Service:
     def __init__(
         self, network: Network, usual: Wish, max_snap_m: float, settings: Settings
     ) -> None:
-        def make(wish: Wish) -> Router:
-            return Router(network, wish.vehicle, conditions=wish.conditions, max_snap_m=max_snap_m)
-
         self.network, self.usual, self.settings = network, usual, settings
         self.metrics = Metrics()
-        self.routers = Routers(make, settings.cache_bytes, self.metrics)
+        self.routers = Routers(network, max_snap_m, settings.cache_bytes, self.metrics)
         self.routers.pin(usual)
         self._pool = ThreadPoolExecutor(settings.threads, "query")
         # Those that wait for a router have a queue of their own, and so keep nobody else out.

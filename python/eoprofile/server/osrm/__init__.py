@@ -42,7 +42,8 @@ class Osrm:
         for each in (asked.positions, asked.sources, asked.destinations):
             self._service.check_places(len(each), 400)
         wish = self._wish(asked.setting)
-        if self._is_quick and asked.is_plain and (router := self._service.routers.at_hand(wish)):
+        router = self._service.routers.at_hand(wish) if self._is_quick and asked.is_plain else None
+        if router and router._engine.timetable.clock_is_indexed:
             response = _answer(asked, router)
         else:
             response = await self._service.ask(receive, wish, partial(_answer, asked))
