@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::ids::Direction;
+use crate::roads::chord;
 use crate::{ArcId, Node, Place, Roads};
 
 /// Whether roads lead from `from` to `to`.
@@ -35,7 +36,7 @@ pub(crate) fn connected(roads: &Roads, from: Node, to: Node) -> bool {
     }
 }
 
-/// For places that no road connects: which of the two (0 or 1) is shut in on fewer roads, and all
+/// For places that no road connects: which of the two (0 or 1) is shut in on less road, and all
 /// the arcs that a walk from there meets, the closed ones too.
 pub fn stranded(roads: &Roads, places: [&Place; 2]) -> (usize, Vec<ArcId>) {
     let mut walks = Direction::BOTH.map(|direction| {
@@ -43,19 +44,21 @@ pub fn stranded(roads: &Roads, places: [&Place; 2]) -> (usize, Vec<ArcId>) {
         let stack: Vec<Node> = entries.iter().map(|entry| entry.0).collect();
         let arcs = entries.iter().filter_map(|entry| Some(entry.1?.arc));
         let seen: HashSet<Node> = stack.iter().copied().collect();
-        (stack, seen, arcs.collect::<Vec<_>>())
+        (stack, seen, arcs.collect::<Vec<_>>(), 0.0)
     });
     loop {
-        for (direction, (stack, seen, met)) in Direction::BOTH.into_iter().zip(&mut walks) {
-            let Some(node) = stack.pop() else {
-                return (direction as usize, std::mem::take(met));
-            };
-            for &arc in roads.adjacency(direction).arcs_at(node) {
-                met.push(arc);
-                let next = roads.far_end(arc, direction);
-                if !roads.is_closed(arc) && seen.insert(next) {
-                    stack.push(next);
-                }
+        // The walk that has come less far goes on.
+        let end = usize::from(walks[1].3 < walks[0].3);
+        let (direction, (stack, seen, met, length)) = (Direction::BOTH[end], &mut walks[end]);
+        let Some(node) = stack.pop() else {
+            return (end, std::mem::take(met));
+        };
+        for &arc in roads.adjacency(direction).arcs_at(node) {
+            met.push(arc);
+            let next = roads.far_end(arc, direction);
+            if !roads.is_closed(arc) && seen.insert(next) {
+                *length += 1.0 + chord(roads.position(node), roads.position(next).map(f64::from));
+                stack.push(next);
             }
         }
     }

@@ -171,7 +171,10 @@ VAN = LEAF.replace(payload_kg=1100, height_m=2.5, width_m=2.1)
 @pytest.mark.parametrize(
     "tags",
     [
-        *("access=hov", "hov=designated", "hov:lanes=designated|designated", "4wd_only=yes"),
+        *("access=hov", "hov=designated", "hov:lanes=designated|designated", "4wd_only=Yes"),
+        *("hov:lanes:forward=designated", "motor_vehicle:lanes=no|no", "abandoned=yes"),
+        *("maxheight:lanes=1.2|1.3", "maxheight:legal=1.2", "maxweight=1200"),
+        "maxweight=1 short tons",
         *(
             "ice_road=yes",
             "winter_road=yes",
@@ -375,3 +378,113 @@ def test_towns_classes_and_limits_are_saved(tmp_path):
         eo.Router(again, LEAF).build_index().route(1, 2, charge_kwh=9).energy_kwh
         == drive(network, 1, 2).energy_kwh
     )
+
+
+@pytest.mark.parametrize(
+    "tags", ["hov=designated,hov:lanes=designated|yes", "maxheight:lanes=2|4", "access:lanes=no|"]
+)
+def test_one_open_lane_is_enough(tmp_path, tags):
+    assert not goes_round(shortcut(tmp_path, tags), VAN)
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        "maxweight:conditional=2 @ (Nov-Apr)",
+        "motor_vehicle:forward:conditional=no @ (Nov-Apr)",
+        "vehicle:conditional=no @ (Nov-Apr),motor_vehicle:conditional=no @ (weight>7.5)",
+        "opening_hours=May-Oct",
+    ],
+)
+def test_other_ways_to_close_for_the_winter(tmp_path, tags):
+    network = shortcut(tmp_path, tags)
+    assert goes_round(network, VAN, date="2027-01-15")
+    assert not goes_round(network, VAN, date="2027-07-15")
+    assert "Pass is" in drive(network, 5, 6, VAN).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        "maxweight=2,maxweight:conditional=none @ destination",
+        "motor_vehicle:conditional=destination @ (weight>2)",
+    ],
+)
+def test_a_weight_limit_for_through_traffic_warns_those_over_it(tmp_path, tags):
+    network = shortcut(tmp_path, tags)
+    assert drive(network, 5, 6, VAN).warnings == ["Pass is limited to 2 t (for through traffic)."]
+    assert drive(network, 5, 6).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("tags", "at_node", "avoided"),
+    [
+        ("", "barrier=toll_booth", True),
+        ("", "highway=toll_gantry", True),
+        ("toll:forward=yes", "", True),
+        ("", "barrier=toll_booth,toll:motorcar=no", False),
+        ("toll=snowmobile", "", False),
+    ],
+)
+def test_other_tolls(tmp_path, tags, at_node, avoided):
+    network = shortcut(tmp_path, tags, at_node)
+    assert (goes_round(network), goes_round(network, avoid=["tolls"])) == (False, avoided)
+
+
+def interchange(folder, middle="highway=motorway_link", beside=""):
+    """A motorway from 1 to 4. Its slip roads leave at 2 and join at 3, and cross a road at 6."""
+    points = {1: (0, 0), 2: (20, 0), 3: (27, 0), 4: (50, 0), 5: (22, -0.4), 6: (25, -0.4)}
+    motorway, link = "highway=motorway,maxspeed=130", "highway=motorway_link"
+    ways = (
+        way(1, [1, 2], motorway),
+        way(2, [2, 3], f"{motorway},{beside}"),
+        way(3, [3, 4], motorway),
+    )
+    slips = way(4, [2, 5], link), way(5, [5, 6], middle), way(6, [6, 3], link)
+    return read(folder, *nodes(points | {7: (25, -9)}), *ways, *slips, way(7, [6, 7]))
+
+
+@pytest.mark.parametrize("middle", ["highway=motorway_link", "highway=unclassified,oneway=yes"])
+def test_no_route_hops_off_a_motorway_and_on_again(tmp_path, middle):
+    network = interchange(tmp_path, middle)
+    assert drive(network, 1, 4).nodes.tolist() == [1, 2, 3, 4]
+    assert drive(network, 1, 7).nodes.tolist() == [1, 2, 5, 6, 7]
+    assert drive(network, 7, 4).nodes.tolist() == [7, 6, 3, 4]
+    assert drive(network, 1, at(26, -0.2)).nodes.tolist() == [1, 2, 5, 6]
+
+
+@pytest.mark.parametrize("beside", ["maxheight=2.2", "toll=yes"])
+def test_slip_roads_lead_round_what_keeps_a_van_off_the_carriageway(tmp_path, beside):
+    route = drive(interchange(tmp_path, beside=beside), 1, 4, VAN, avoid=["tolls"])
+    assert route.nodes.tolist() == [1, 2, 5, 6, 3, 4]
+
+
+def test_ferries_by_way_of_an_islet_are_no_shortcut(tmp_path):
+    points = nodes({1: (0, 0), 2: (1, 0), 3: (300, 0), 4: (301, 0), 5: (150, 400), 6: (152, 400)})
+    ferry = "route=ferry,motorcar=yes,duration=02:30"
+    ways = way(1, [1, 2, 3, 4], MAIN), way(2, [2, 5], ferry), way(3, [5, 6]), way(4, [6, 3], ferry)
+    network = read(tmp_path, *points, *ways)
+    assert drive(network, 1, 4).nodes.tolist() == [1, 2, 3, 4]
+    assert drive(network, 1, 6).nodes.tolist() == [1, 2, 5, 6]
+
+
+def test_the_end_with_less_road_is_the_one_that_is_cut_off(tmp_path):
+    points = nodes({1: (-200, 0), 2: (0, 0), 4: (2, 0), 5: (3, 0), 6: (4, 0)})
+    ways = way(1, [1, 2], MAIN), way(2, [2, 3, 4]), way(3, [4, 5]), way(4, [5, 6])
+    network = read(tmp_path, *points, node(3, 1, 0, "barrier=bollard"), *ways)
+    for ends, name in (((1, 6), "destination"), ((6, 1), "origin")):
+        with pytest.raises(eo.NoRouteError, match=f"the {name} is cut off"):
+            drive(network, *ends)
+
+
+def test_a_charger_shuns_an_expressway_and_a_far_one_warns(tmp_path):
+    points = nodes({1: (0, 0), 2: (100, 0), 3: (900, 0), 4: (100, 0.6), 5: (110, 0.6)})
+    ways = way(1, [1, 2, 3], "highway=trunk,motorroad=yes"), way(2, [2, 4, 5])
+    router = eo.Router(read(tmp_path, *points, *ways), LEAF)
+    near, far = (
+        router.plan(1, 3, charge_kwh=5, chargers=[eo.Charger(at(105, y), power_kw=50)])
+        for y in (0.2, 4.6)
+    )
+    assert near.legs[0].destination_snap_m == pytest.approx(44.5, abs=0.1)
+    assert not any("nearest road" in words for words in near.warnings)
+    assert "The charger at stop 1 is 445 m from the nearest road" in far.warnings[0]

@@ -138,7 +138,7 @@ class Atlas:
             )
         roads = self.roads
         shapes = (roads.shape_lon, roads.shape_lat)
-        verges = roads.have(Trait.BRIDGE).astype(np.uint8)
+        verges = roads.have(Trait.BRIDGE | Trait.EXPRESSWAY).astype(np.uint8)
         verges[np.flatnonzero(IS_MOTORWAY[roads.kind])] = 1
         verges[roads.have(Trait.TUNNEL)] = 2
         return _core.Snapper(self.core, (roads.lon, roads.lat), shapes, verges)

@@ -52,6 +52,8 @@ class Trait(IntFlag):
     CUT = 256
     TUNNEL = 512
     BRIDGE = 1024
+    # No motorway, but nobody may stop on it either.
+    EXPRESSWAY = 2048
 
 
 class Control(IntEnum):
@@ -67,17 +69,25 @@ class Control(IntEnum):
 
 
 class Limit(NamedTuple):
-    """Who may pass, and when. The times are in OpenStreetMap's words, such as "Nov-Apr"."""
+    """Who may pass, and when. The times are in OpenStreetMap's words, such as "Nov-Apr".
+
+    Attributes:
+        partial_kg, partial: A weight limit that does not always hold, and when it does.
+        toll: Whether a node takes a toll.
+    """
 
     height_m: float = math.inf
     width_m: float = math.inf
     weight_kg: float = math.inf
     closed: str = ""
     only_open: str = ""
+    partial_kg: float = math.inf
+    partial: str = ""
+    toll: bool = False
 
     def to_json(self) -> str:
         """The fields that are set."""
-        return json.dumps({k: v for k, v in self._asdict().items() if v not in ("", math.inf)})
+        return json.dumps({k: v for k, v in self._asdict().items() if v and v != math.inf})
 
     @classmethod
     def from_json(cls, text: str) -> Self:

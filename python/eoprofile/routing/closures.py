@@ -64,20 +64,32 @@ def closures(
         weight_kg or _Size().weight_kg + vehicle.payload_kg,
     )
     closing: dict[str, list[int]] = {}
+    day, south = conditions._day(), roads.lat[0] < 0
     for number, limit in enumerate(limits):
-        out_of_season = seasons.is_closed(limit, conditions._day(), south=roads.lat[0] < 0)
-        if cause := _too_large(size, limit) or (out_of_season and "a seasonal closure"):
+        out_of_season = seasons.is_closed(limit, day, south=south)
+        too_heavy = size.weight_kg > limit.partial_kg and seasons.is_closed(
+            Limit(closed=limit.partial), day, south=south
+        )
+        if cause := (
+            _too_large(size, limit)
+            or (too_heavy and "a weight limit")
+            or (out_of_season and "a seasonal closure")
+            or (limit.toll and "tolls" in conditions.avoid and "avoiding tolls")
+        ):
             closing.setdefault(cause, []).append(number)
         elif out_of_season is None:
             times = f"closed: {limit.closed}" if limit.closed else f"open: {limit.only_open}"
             cautions[number] = f"seasonal or closed at times ({times})"
+        elif too_heavy is None:
+            cautions[number] = f"limited to {limit.partial_kg / 1000:.3g} t ({limit.partial})"
     for cause, numbers in closing.items():
         along, at_end = np.isin(roads.limit, numbers), np.isin(roads.end_limit, numbers)
         if junctions:
             turns = len(roads.tail) + _passing(roads, junctions, np.flatnonzero(at_end))
-            causes[cause] = np.append(np.flatnonzero(along), turns)
+            positions = np.append(np.flatnonzero(along), turns)
         else:
-            causes[cause] = np.flatnonzero(along | at_end)
+            positions = np.flatnonzero(along | at_end)
+        causes[cause] = np.append(causes.get(cause, positions[:0]), positions)
     closed = np.zeros(len(roads.tail) + (junctions.count if junctions else 0), bool)
     for positions in causes.values():
         closed[positions] = True

@@ -81,7 +81,7 @@ class Rules:
     def add_node(self, node: int, data: Attributes) -> None:
         """Notes a node's barrier, limit, sign or lights."""
         telling = any(key in data for key in nodes.TELLING_KEYS)
-        if telling or not signs.HIGHWAYS.isdisjoint(items(data.get("highway"))):
+        if telling or not nodes.HIGHWAYS.isdisjoint(items(data.get("highway"))):
             tags = {str(key): found[-1] for key, value in data.items() if (found := _words(value))}
             nodes.take(self._extract, node, tags)
 
@@ -189,6 +189,7 @@ def _both(one: Limit, other: Limit) -> Limit:
         min(one.weight_kg, other.weight_kg),
         "; ".join(filter(None, dict.fromkeys([one.closed, other.closed]))),
         one.only_open or other.only_open,
+        *min((one.partial_kg, one.partial), (other.partial_kg, other.partial)),
     )
 
 

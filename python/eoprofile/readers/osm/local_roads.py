@@ -20,6 +20,8 @@ from eoprofile.readers.osm.copies import Unfolded
 # Whoever boards a ferry is a customer of the roads this close to its berth.
 FERRY_APPROACH_M = 500.0
 _LONGEST_BYPASS_ARCS = 50
+# Between two ferries, land with less road is just a place to change.
+_ISLET_ROADS_M = 200_000.0
 
 
 def local_arcs(roads: Roads, opposite: Ints, tagged: Mask, gate: Mask) -> Mask:
@@ -53,11 +55,11 @@ def _rest_areas(roads: Roads) -> Mask:
 
 
 def _needless_ferries(roads: Roads) -> Mask:
-    """The groups of ferries between whose berths the roads are always quicker."""
-    ferry, count = roads.ferry, len(roads.lon)
-    needless = np.zeros(len(ferry), bool)
-    if not ferry.any():
+    """The groups of ferries between whose berths on the mainland the roads are always quicker."""
+    count, needless = len(roads.lon), np.zeros(len(roads.ferry), bool)
+    if not roads.ferry.any():
         return needless
+    ferry = roads.ferry | _on_islets(roads)
     hours = roads.arc_length_m() / roads.speed_kmh / 1000 + 1e-9
     ashore = _quickest(count, roads.tail[~ferry], roads.head[~ferry], hours[~ferry])
     # On the water, the nodes are numbered apart. A search costs as much as its graph has nodes.
@@ -77,7 +79,21 @@ def _needless_ferries(roads: Roads) -> Mask:
         own = berths[group[berths] == number]
         if len(own) > 1 and not any(saves_time(berth, own) for berth in own.tolist()):
             needless[arcs[group[tail] == number]] = True
-    return needless
+    return np.asarray(needless & roads.ferry)
+
+
+def _on_islets(roads: Roads) -> Mask:
+    """The roads of small islands, from which a ferry leads to larger land."""
+    ferry, count = roads.ferry, len(roads.lon)
+    land = components(count, roads.tail[~ferry], roads.head[~ferry], directed=False)
+    length_m = np.bincount(land[roads.tail], roads.arc_length_m() * ~ferry, land.max() + 1)
+    sea = components(
+        len(length_m), land[roads.tail[ferry]], land[roads.head[ferry]], directed=False
+    )
+    largest_m = np.zeros(sea.max() + 1)
+    np.maximum.at(largest_m, sea, length_m)
+    is_islet = length_m < np.minimum(largest_m[sea], _ISLET_ROADS_M)
+    return np.asarray(is_islet[land[roads.tail]])
 
 
 def _quickest(count: int, tail: Ints | Indices, head: Ints | Indices, hours: Floats) -> Any:

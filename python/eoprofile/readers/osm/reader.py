@@ -20,7 +20,7 @@ from eoprofile.network.kinds import Trait
 from eoprofile.network.lines import Lines
 from eoprofile.network.network import Network
 from eoprofile.network.roads import Roads
-from eoprofile.readers.osm import box, files, restrictions, sides, signs, u_turns
+from eoprofile.readers.osm import box, files, hops, restrictions, sides, signs, u_turns
 from eoprofile.readers.osm.access import Access
 from eoprofile.readers.osm.copies import with_copies
 from eoprofile.readers.osm.extract import Extract
@@ -222,7 +222,7 @@ def _lack(extract: Extract) -> str:
 
 
 def with_rules(extract: Extract, roads: Roads, opposite: Ints, local: Mask) -> Roads:
-    """Builds barriers, turn restrictions and the ban on through traffic into the graph."""
+    """Builds barriers, restrictions and the bans on hops and through traffic into the graph."""
     from eoprofile.readers.osm.local_roads import local_arcs, without_through_traffic
 
     def barriers(access: Access) -> Mask:
@@ -235,6 +235,7 @@ def with_rules(extract: Extract, roads: Roads, opposite: Ints, local: Mask) -> R
     roads.traits[closed[roads.tail] | closed[roads.head]] |= np.uint32(Trait.AT_BARRIER)
     restrictions.block(turns, closed)
     u_turns.forbid_dodges(turns, restrictions.restrict(turns, extract.restrictions, extract.report))
-    graph = turns.unfold()
     local = local_arcs(roads, opposite, local, barriers(Access.LOCAL))
+    hops.forbid_hops(turns, local)
+    graph = turns.unfold()
     return with_copies(roads, without_through_traffic(graph, local[graph.original]))

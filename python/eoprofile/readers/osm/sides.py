@@ -10,21 +10,30 @@ from eoprofile.network.roads import Roads
 _LEFT = (
     (-11, 50.7, 1.5, 61),  # Britain and Ireland
     (-7, 49.8, 0.5, 50.7),
+    (-2.7, 49.1, -2, 49.55),  # Jersey and Guernsey
     (14.1, 35.7, 14.7, 36.2),  # Malta
     (32.2, 34.5, 34.7, 35.7),  # Cyprus
     (129.6, 30, 146, 41.5),  # Japan
     (139, 41.5, 146, 45.6),
     (127, 26, 129, 27),
     (113.8, 22.15, 114.5, 22.5),  # Hong Kong
-    (67, 5, 92.5, 30.5),  # South Asia
+    (67, 5, 92.5, 28.2),  # South Asia
+    (67, 28.2, 84, 30.5),
     (71, 30.5, 79, 35),
     (98.5, 5, 102.5, 17.8),  # Thailand
+    (97.9, 17.8, 100.3, 20.2),
+    (98, 7.5, 98.5, 9.5),
+    (102.5, 14.5, 105.3, 17.4),
     (95, -11, 141, 6.5),  # Malaysia and Indonesia
     (112, -48, 163, -10),  # Australia
     (166, -48, 179, -34),  # New Zealand
     (11, -35, 41, -17.5),  # Southern Africa
     (31, -17.5, 42, 3.5),  # East Africa
+    (25, -17.5, 31, -12.3),  # Zambia
+    (57.2, -20.6, 57.9, -19.9),  # Mauritius
     (-78.5, 17.6, -76, 18.6),  # Jamaica
+    (-62, 10, -59.3, 14.2),  # Trinidad to Saint Lucia and Barbados
+    (-59.5, 4, -54.1, 8),  # Guyana and Suriname
 )
 
 

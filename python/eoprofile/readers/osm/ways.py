@@ -18,16 +18,24 @@ _NOT_FOR_ANY_CAR = {
     "ice_road": {"yes"},
     "winter_road": {"yes"},
     "surface": {"ice", "snow"},
-    "hov": {"designated", "only"},
+    "disused": {"yes"},
+    "abandoned": {"yes"},
 }
-_TOLL_KEYS = (*(f"toll:{name}" for name in CAR_CLASSES), "toll")
 # All that `judge` looks at. Few ways differ in these, so verdicts can be shared.
 KEYS = frozenset(
     [
         *("highway", "route", "ferry", "duration", "service", "junction", "area"),
-        *("tunnel", "bridge", "tracktype", "driving_side", "oneway:conditional", "hov:lanes"),
+        *(
+            "tunnel",
+            "bridge",
+            "motorroad",
+            "expressway",
+            "tracktype",
+            "driving_side",
+            "oneway:conditional",
+            "hov",
+        ),
         *_NOT_FOR_ANY_CAR,
-        *_TOLL_KEYS,
         *limits.KEYS,
         *(f"{key}:{direction}" for key in ACCESS_KEYS for direction in _DIRECTIONS),
         *ACCESS_KEYS,
@@ -119,12 +127,12 @@ def judge(tags: Tags) -> Verdict:
 
 
 def _traits(tags: Tags, ferry: bool) -> int:
-    toll = next((tags[key] for key in _TOLL_KEYS if key in tags), "no") not in ("no", "hgv")
     ring = tags.get("junction") in ("roundabout", "circular")
     tunnel = tags.get("tunnel", "no") not in ("no", "building_passage")
     level = Trait.TUNNEL * tunnel | Trait.BRIDGE * (tags.get("bridge", "no") != "no")
+    level |= Trait.EXPRESSWAY * ("yes" in (tags.get("motorroad"), tags.get("expressway")))
     surface = 0 if ferry else speeds.surface(tags)[0]
-    return Trait.TOLL * toll | Trait.ROUNDABOUT * ring | level | surface
+    return Trait.TOLL * limits.takes_toll(tags) | Trait.ROUNDABOUT * ring | level | surface
 
 
 def _directions(tags: Tags) -> tuple[tuple[bool, bool], tuple[str, ...]]:
@@ -137,8 +145,8 @@ def _directions(tags: Tags) -> tuple[tuple[bool, bool], tuple[str, ...]]:
 
 
 def _road_access(tags: Tags, direction: str) -> Access:
-    lanes = set(tags.get("hov:lanes", "").split("|"))
-    if lanes == {"designated"} or any(tags.get(k) in bad for k, bad in _NOT_FOR_ANY_CAR.items()):
+    unfit = any(tags.get(key, "").lower() in bad for key, bad in _NOT_FOR_ANY_CAR.items())
+    if unfit or limits.has_no_lane(tags, direction):
         return Access.CLOSED
     access = tagged_access(tags, ACCESS_KEYS, direction)
     service = tags.get("service") if tags["highway"] == "service" else None

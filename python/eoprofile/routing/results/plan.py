@@ -7,12 +7,15 @@ from typing import Any
 
 from eoprofile import _core
 from eoprofile.basics.types import Document
-from eoprofile.basics.wording import count
+from eoprofile.basics.wording import count, distance
 from eoprofile.network.charger import Charger
 from eoprofile.routing.results.itinerary import Itinerary
 from eoprofile.routing.results.result import Drivable
 from eoprofile.routing.results.route import NEARLY_EMPTY, Route, extent, fastest_course
 from eoprofile.routing.results.setting import Setting
+
+# Lists place a charger no farther from its car park's road.
+_FAR_FROM_CHARGER_M = 150.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,6 +132,11 @@ class Plan(Drivable):
             if not stop.power_is_known:
                 guess = f"{stop.power_kw:g} kW is assumed"
                 yield f"The charger at stop {number} states no power; {guess}."
+            if (metres := self.legs[number - 1].destination_snap_m) > _FAR_FROM_CHARGER_M:
+                yield (
+                    f"The charger at stop {number} is {distance(metres)} from the nearest road "
+                    "that the car may use; check that it can be reached."
+                )
         doubts = {
             None: "the charger names no plugs; check that one fits",
             "tesla": "the charger is Tesla's own; check that it serves other makes",

@@ -1,0 +1,76 @@
+"""Keeps cars from leaving a motorway only to join it again at the same junction.
+
+Slip roads are slower than the carriageway beside them, and so cheaper. No driver hops over them.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eoprofile.basics.types import Mask
+from eoprofile.network.kinds import IS_LINK, KINDS, Limit, Trait
+from eoprofile.readers.osm.turns import Arcs, Turns
+
+LONGEST_HOP_M = 3000.0
+# The carriageway may be so much longer than a hop that it replaces.
+_DETOUR = 1.25
+# A search from one exit gives up after so many arcs, as in a town of one-way streets.
+_MOST_STEPS = 200
+_VAN_M, _VAN_KG = 3.5, 7500.0
+_IS_FAST = np.array([kind in ("motorway", "trunk") for kind in KINDS])
+
+
+def forbid_hops(turns: Turns, local: Mask) -> None:
+    """Forbids the ways over slip roads and one-way roads from a carriageway back onto it.
+
+    Where a limit, a toll or a barrier may keep a car off the carriageway, the way round stays.
+    """
+    roads, one_way = turns.roads, np.asarray(turns.opposite) < 0
+    fast = _IS_FAST[roads.kind] & one_way & ~roads.have(Trait.ROUNDABOUT)
+    is_free = np.array(list(map(_admits_any_van, roads.limits())))
+    open_to_all = is_free[roads.limit] & is_free[roads.end_limit] & ~local
+    tolled, unhindered = roads.have(Trait.TOLL), fast & open_to_all & ~roads.have(Trait.AT_BARRIER)
+    free = unhindered & ~tolled
+    aside = ~fast & (one_way | IS_LINK[roads.kind]) & ~roads.ferry & ~local
+    has_exit = np.zeros(len(roads.node_ids), bool)
+    has_exit[roads.tail[aside]] = True
+    walker = _Walker(turns)
+    for first in np.flatnonzero(fast & has_exit[roads.head]).tolist():
+        beside = unhindered if tolled[first] else free
+        ahead = {turns.head[way[-1]]: (way, m) for way, m in walker.ways(first, beside)}
+        for hop, length_m in list(walker.ways(first, aside)):
+            way, way_m = ahead.get(turns.head[hop[-1]], ((), np.inf))
+            if way_m <= _DETOUR * length_m:
+                onward = (arc for arc in turns.leaving(turns.head[hop[-1]]) if fast[arc])
+                turns.forbid(hop, [arc for arc in onward if walker.is_allowed((*way, arc))])
+
+
+def _admits_any_van(limit: Limit) -> bool:
+    roomy = min(limit.height_m, limit.width_m) >= _VAN_M
+    strong = min(limit.weight_kg, limit.partial_kg) >= _VAN_KG
+    return roomy and strong and not (limit.closed or limit.only_open or limit.toll)
+
+
+class _Walker:
+    def __init__(self, turns: Turns) -> None:
+        self._turns, self._length_m = turns, turns.roads.arc_length_m().data
+
+    def ways(self, first: int, usable: Mask) -> Iterator[tuple[Arcs, float]]:
+        """The short ways on from an arc, each with that arc, and its length without it."""
+        turns = self._turns
+        queue: list[tuple[Arcs, float]] = [((first,), 0.0)]
+        for way, so_far_m in queue:  # The list grows.
+            if len(queue) > _MOST_STEPS:
+                return
+            passed = {turns.head[arc] for arc in way}
+            for arc in turns.leaving(turns.head[way[-1]]):
+                length_m = so_far_m + self._length_m[arc]
+                if usable[arc] and length_m <= LONGEST_HOP_M and turns.head[arc] not in passed:
+                    queue.append(((*way, arc), length_m))
+                    yield queue[-1]
+
+    def is_allowed(self, way: Arcs) -> bool:
+        state: Arcs | None = way[:1]
+        for arc in way[1:]:
+            state = state and self._turns.step(state, arc)
+        return state is not None
