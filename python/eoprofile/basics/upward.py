@@ -44,6 +44,13 @@ def plot_profiles(many: Any, ax: "Axes | None") -> "Axes":
     return fleet.plot(many, ax)
 
 
+def prediction_table(document: dict[str, Any]) -> str:
+    """A `Prediction` in a notebook."""
+    from eoprofile.outputs import notebook
+
+    return notebook.prediction(document)
+
+
 def plot_vehicle(vehicle: "Vehicle", ax: "Axes | None") -> "Axes":
     """See `Vehicle.plot`."""
     from eoprofile.outputs.pictures import vehicle as picture

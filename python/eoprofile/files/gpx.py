@@ -21,21 +21,23 @@ def is_gpx(path: Path) -> bool:
         return next((part for part in text if part.strip()), "").lstrip().startswith("<")
 
 
-def points(path: Path) -> Iterator[tuple[int, str, str, str, str]]:
-    """For each point of the tracks, or else the routes: its segment, lat, lon, height and time."""
-    routes, segment, tracked = [], 0, False
+def points(path: Path) -> Iterator[tuple[int, int, str, str, str, str]]:
+    """For each point of the tracks, or else the routes: the numbers of its track and its segment,
+    and its lat, lon, height and time."""
+    routes, track, segment, tracked = [], 0, 0, False
     for element in _elements(path):
         kind = _name(element)
         if kind in ("trkpt", "rtept"):
             texts = {_name(child): (child.text or "").strip() for child in element}
             place = element.get("lat", "?"), element.get("lon", "?")
-            point = segment, *place, texts.get("ele", ""), texts.get("time", "")
+            point = track, segment, *place, texts.get("ele", ""), texts.get("time", "")
             if kind == "trkpt":
                 tracked = True
                 yield point
             else:
                 routes.append(point)
             element.clear()
+        track += kind in ("trk", "rte")
         segment += kind in ("trkseg", "rte")
     yield from () if tracked else routes
 

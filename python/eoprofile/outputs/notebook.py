@@ -25,12 +25,25 @@ def table(result: Result) -> str:
     """HTML with the result's summary, its main figures, its warnings and its credit."""
     if isinstance(result, list) and not result:
         return escape(repr(result))
-    header, *rows = _many(result) if isinstance(result, Profiles) else _rows(result.to_dict())
+    rows = _many(result) if isinstance(result, Profiles) else _rows(result.to_dict())
+    return _table(repr(result)[1:-1], rows, [*result.warnings, result.credit])
+
+
+def prediction(document: Document) -> str:
+    """The same for the energy along a track."""
+    forms = {"measured_kwh": ("Logged, kWh", 1, "z.3f")} | _ROUTE
+    known = [(key, *form) for key, form in forms.items() if document.get(key) is not None]
+    cells = [(title, f"{document[key] / unit:{form}}") for key, title, unit, form in known]
+    return _table("Prediction", list(zip(*cells, strict=True)), document["warnings"])
+
+
+def _table(caption: str, lines: Sequence[Sequence[str]], remarks: list[str]) -> str:
+    header, *rows = lines
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS - 2 : -1] = [["…"] * len(header)]
     body = "".join([_row("th", header), *(_row("td", row) for row in rows)])
-    notes = "".join(f"<p>{escape(note)}</p>" for note in (*result.warnings, result.credit) if note)
-    return f"<table><caption>{escape(repr(result)[1:-1])}</caption>{body}</table>{notes}"
+    notes = "".join(f"<p>{escape(note)}</p>" for note in remarks if note)
+    return f"<table><caption>{escape(caption)}</caption>{body}</table>{notes}"
 
 
 def _rows(document: Document) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, fields
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -21,6 +22,8 @@ _JITTER_M, _SMOOTHING_M = 20.0, 100.0
 _FASTEST_KMH = 300.0
 # Only a wrong time or distance makes a drive longer, and its pieces would fill the memory.
 _LONGEST_M = 5e7
+# A column is blank where it lacks readings for so long, and for so many of its usual steps.
+_BLANK_S, _BLANK_STEPS = 120.0, 4
 # A time that goes back by more starts a new drive.
 _RESTART_S = 60.0
 # Numbers beyond these are in the smaller unit: milliseconds since 1970, and watts.
@@ -34,6 +37,9 @@ NOTES = {
     "jumps": "{name}: {count:,} positions are left out, as no car could have reached them.",
     "glitches": "{name}: {count:,} readings of height, power or charge are left out as glitches.",
     "gaps": "{name}: {count:,} m are left out, on which the log is silent for minutes.",
+    "silences": "{name} has no speed for minutes in mid-drive, and that part is left out.",
+    "unmeasured": "{name} does not say what the car used on {count:,} m.",
+    "timed": "{name} has its own speeds, so the given one is not used.",
 }
 
 
@@ -85,8 +91,8 @@ def drives(log: Recording, speed_kmh: float | None = None) -> tuple[list[Pieces]
         raise InputError(f"{log.name} needs a column speed_kmh, or the columns lat and lon")
     else:
         if "time" not in columns and (speed_kmh is None or not has_positions):
-            mend = "give speed_kmh (--speed)" if has_positions else "it needs a column time_s"
-            raise InputError(f"{log.name} has no times; {mend}")
+            other = ", or for a prediction, give speed_kmh (--speed)" * has_positions
+            raise InputError(f"{log.name} has no times; name a column time_s or timestamp{other}")
         _in_our_units(columns)
         found = [
             pieces
@@ -97,6 +103,7 @@ def drives(log: Recording, speed_kmh: float | None = None) -> tuple[list[Pieces]
         ]
     if not found:
         raise InputError(f"{log.name} holds no drive: the car does not move")
+    counts["timed"] = speed_kmh is not None and ("time" in columns or "length" in columns)
     counts["level"] = "height" not in columns and "rise" not in columns
     return found, [NOTES[key].format(name=log.name, count=n) for key, n in counts.items() if n]
 
@@ -171,8 +178,16 @@ def _cut(
     straight = _along_positions(columns, time, counts) if "lat" in columns else None
     counts["glitches"] += _drop_glitches(columns, time) if "time" in columns else 0
     filled = {key: _filled(time, values) for key, values in columns.items()}
+    unknown = np.zeros(count - 1, bool)
     if "speed" in filled and "time" in columns and not np.isnan(filled["speed"][0]):
-        along = _integral(time, np.abs(filled["speed"]) / KMH_PER_MPS)
+        metres = np.diff(_integral(time, np.abs(filled["speed"]) / KMH_PER_MPS))
+        blank = _blank(time, columns["speed"])
+        if straight is not None:
+            metres = np.where(blank, np.diff(straight), metres)
+        else:
+            rolling = np.minimum(filled["speed"][1:], filled["speed"][:-1]) > _STANDING_KMH
+            unknown = blank & rolling
+        along = np.append(0, np.cumsum(metres))
     elif straight is not None:
         along = straight
     else:
@@ -187,7 +202,8 @@ def _cut(
     if "time" in columns:
         silent = (steps > max(_PARKED_S, 3 * np.median(steps))) & ~parked
         counts["gaps"] += 0 if straight is None else round(np.diff(straight)[silent].sum())
-        parked |= silent
+        counts["silences"] += bool(unknown.any())
+        parked |= silent | unknown
     if "power" in filled:
         filled["energy"] = _integral(time, filled["power"]) / 3600
     parts = np.split(np.arange(count), np.flatnonzero(parked) + 1)
@@ -196,11 +212,36 @@ def _cut(
             f"{name} drives {longest_m / 1000:.6g} km without a break; "
             "look for a wrong time or distance"
         )
-    return [
-        _pieces(time[rows], along[rows] - along[rows[0]], {k: v[rows] for k, v in filled.items()})
-        for rows in parts
-        if along[rows[-1]] - along[rows[0]] > _JITTER_M
-    ]
+    unmeasured, found = _unmeasured(columns, time, along), []
+    for drive in parts:
+        edges = np.flatnonzero(np.diff(unmeasured[drive[:-1]])) + 1
+        for first, last in pairwise([0, *edges, len(drive) - 1]):
+            rows = drive[first : last + 1]
+            if (so_far := along[rows] - along[rows[0]])[-1] > _JITTER_M:
+                hidden = ("energy", "charge") * bool(unmeasured[rows[0]])
+                own = {key: values[rows] for key, values in filled.items() if key not in hidden}
+                found.append(_pieces(time[rows], so_far, own))
+                counts["unmeasured"] += round(so_far[-1]) * bool(hidden)
+    return found
+
+
+def _blank(time: Floats, values: Floats, *, only_at_ends: bool = False) -> Mask:
+    """The steps between rows that lie in a long stretch without readings."""
+    known = time[~np.isnan(values)]
+    usual_s = np.median(np.diff(known)) if len(known) > 1 else 0
+    is_long = np.diff(np.r_[time[0], known, time[-1]]) > max(_BLANK_S, _BLANK_STEPS * usual_s)
+    is_long[1:-1] &= not only_at_ends
+    return np.asarray(is_long[np.searchsorted(known, time[:-1], side="right")])
+
+
+def _unmeasured(columns: dict[str, Floats], time: Floats, along: Floats) -> Mask:
+    """The steps on which the car moves and the log's energy is blank. A counter bridges a gap."""
+    key = next((key for key in ("power", "energy", "charge") if key in columns), None)
+    if key is None or "time" not in columns:
+        return np.zeros(len(time) - 1, bool)
+    blank = _blank(time, columns[key], only_at_ends=key != "power")
+    stretch = np.cumsum(~blank)
+    return np.asarray(blank & (np.bincount(stretch, np.diff(along) * blank)[stretch] > PIECE_M))
 
 
 def _drop_glitches(columns: dict[str, Floats], time: Floats) -> int:
@@ -213,7 +254,10 @@ def _drop_glitches(columns: dict[str, Floats], time: Floats) -> int:
         if jumps.any():
             run = np.append(0, np.cumsum(jumps))
             seconds = np.bincount(run[1:], np.diff(time[known]) * ~jumps)
-            wild[key] = known[seconds[run] < min(_GLITCH_S, seconds.max())]
+            # Until it has a fix, a receiver may say 0.
+            unset = np.bincount(run, values[known] != 0) == 0
+            longest_s = seconds[~unset].max()
+            wild[key] = known[(unset | (seconds < min(_GLITCH_S, longest_s)))[run]]
     for key, rows in wild.items():
         if len(rows):
             columns[key][rows] = np.nan

@@ -33,17 +33,20 @@ class Columns(Protocol):
 Log: TypeAlias = PathLike | Columns
 Logs: TypeAlias = Log | Iterable[Log]
 
-_SPEED, _BATTERY = "(vehicle|gps)?(speed|velocity|v)", "(hv)?(battery|batt|pack)?"
+_SPEED, _BATTERY = "(vehicle|gps)?(speed|velocity|v)(obd|gps)?", "(hv)?(battery|batt|pack)?"
 _HEIGHT, _AIR = "(gps)?(elevation|ele|altitude|alt|height)", "(ambient|outside|outdoor|air)"
 _TIME, _CHARGE = "(time|timestamp|datetime|t|elapsed)(utc|local)?", f"{_BATTERY}(soc|stateofcharge)"
 _DISTANCE, _ENERGY = "(distance|odometer)", "(battery|energy|batteryenergy)(used)?"
 _NAMES: dict[str, list[str | dict[str, float]]] = {
-    "time": [{f"{_TIME}(s|secs?|seconds)?|seconds": 1, f"{_TIME}ms": 0.001, f"{_TIME}min": 60}],
+    "time": [
+        {f"{_TIME}(s|secs?|seconds)?|seconds": 1, f"{_TIME}ms": 0.001, f"{_TIME}min": 60},
+        "(device|gps|log)time|date",
+    ],
     "speed": [
         {
             f"{_SPEED}(kmh|kmph|kph)": 1,
             f"{_SPEED}mph": KM_PER_MILE,
-            f"{_SPEED}(mps|ms)": KMH_PER_MPS,
+            f"{_SPEED}(mps|ms|meterspsecond)": KMH_PER_MPS,
         }
     ],
     "speed without a unit": [_SPEED],
@@ -71,8 +74,10 @@ _UNITS = {
     "temperature": units.CELSIUS,
     "payload": units.KILOGRAMS,
 }
+# Loggers have several clocks and speedometers, of which any will do.
 _COLUMNS = {
-    key: Column(*names, required=False, units=_UNITS.get(key)) for key, names in _NAMES.items()
+    key: Column(*names, required=False, unique=key not in ("time", "speed"), units=_UNITS.get(key))
+    for key, names in _NAMES.items()
 }
 _LIMITS = {
     "speed": (-TOP_SPEED_KMH, TOP_SPEED_KMH),
@@ -133,9 +138,16 @@ def read(argument: str, log: Log) -> Recording:
         raise InputError(f"{name} holds no points")
     if "fahrenheit" in columns:
         columns.setdefault("temperature", (columns.pop("fahrenheit") - 32) / 1.8)
+    if "time" in columns and len(columns["time"]) > 1 and not _moves_on(columns["time"]):
+        del columns["time"]
     if "time" in columns and _are_serial_days(columns["time"]):
         columns["time"] = np.round(columns["time"] * _DAY_S, 3)
     return Recording(name, columns)
+
+
+def _moves_on(time: Floats) -> bool:
+    """Planners stamp all points of a track with one time."""
+    return len(np.unique(time[~np.isnan(time)])) > 1
 
 
 def _are_serial_days(time: Floats) -> bool:
@@ -165,23 +177,27 @@ def _open(path: Path) -> Table:
     """A title above the header may name a column too, so the header must name one that moves."""
     for key in ("speed", "speed without a unit", "lat"):
         with suppress(InputError):
-            return Table(
-                path, _COLUMNS | {key: Column(*_NAMES[key], units=_UNITS.get(key))}, wanted=_WANTED
-            )
+            moving = Column(*_NAMES[key], unique=_COLUMNS[key].unique, units=_UNITS.get(key))
+            return Table(path, _COLUMNS | {key: moving}, wanted=_WANTED)
     return Table(path, _COLUMNS, wanted=_WANTED)
 
 
 def _from_gpx(path: Path) -> dict[str, Floats]:
     rows, clock = [], _Clock()
-    for at, (track, *texts, time) in enumerate(gpx.points(path), 1):
+    for at, (track, segment, *texts, time) in enumerate(gpx.points(path), 1):
         try:
-            rows.append((track, *(float(text or "nan") for text in texts), clock.seconds(time)))
+            numbers = (float(text or "nan") for text in texts)
+            rows.append((track, segment, *numbers, clock.seconds(time)))
         except ValueError:
             shown = reprlib.repr((*texts, time))
             raise InputError(f"{path}, point {at}: {shown} is no position and time") from None
-    keys = ("trip", "lat", "lon", "height", "time")
-    columns = zip(keys, np.reshape(rows, (-1, len(keys))).T, strict=True)
-    return {key: _checked(f"{path}: {key}", key, values) for key, values in columns}
+    keys = ("trip", "segment", "lat", "lon", "height", "time")
+    columns = dict(zip(keys, np.reshape(rows, (-1, len(keys))).T, strict=True))
+    # A receiver starts a segment after each tunnel. Only times tell that from a break.
+    segments = columns.pop("segment")
+    if not _moves_on(columns["time"]):
+        columns["trip"] = segments
+    return {key: _checked(f"{path}: {key}", key, values) for key, values in columns.items()}
 
 
 def _from_table(name: str, table: Columns) -> dict[str, Floats]:

@@ -19,7 +19,7 @@ _TYPICAL = (0.007, 0.00004, 0.03)
 # The WLTC's mean speed by distance, and the root of its mean square. EPA's cycles are close.
 _MEAN_KMH, _ROOT_SQUARE_KMH = 74.0, 81.5
 # No car's road load is so far from a typical one's. A figure that says so is in another unit.
-_SCALES = (0.3, 4.0)
+_SCALES = (0.3, 2.75)
 # Shares of the peak power, from each fraction on: the presets' usual taper.
 _TAPER = ((0.0, 1.0), (0.3, 0.85), (0.5, 0.65), (0.65, 0.5), (0.8, 0.33), (0.9, 0.18))
 
@@ -39,7 +39,7 @@ def road_model(mass_kg: float, wltp: float | None, epa: float | None) -> RoadLoa
     if not _SCALES[0] <= scale <= _SCALES[1]:
         raise InputError(
             f"{name} is {label:g}, but a car of {mass_kg:g} kg has about {usual:.0f}; "
-            "check the units of both"
+            f"check the units of both{' (3,370 ÷ MPGe gives this one)' * (epa is not None)}"
         )
     return scaled(mass_kg, scale)
 

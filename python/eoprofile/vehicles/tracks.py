@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from eoprofile.basics import checks
+from eoprofile.basics import checks, upward
 from eoprofile.basics.types import Document, Floats
 from eoprofile.vehicles import energy, logs
 from eoprofile.vehicles.conditions import Conditions
@@ -41,6 +41,9 @@ class Prediction:
         own = {key: value for key, value in vars(self).items() if key != "_setting"}
         lists = {"along_m": self.along_m.tolist(), "along_kwh": self.along_kwh.tolist()}
         return self._setting | own | lists
+
+    def _repr_html_(self) -> str:
+        return upward.prediction_table(self.to_dict())
 
     def __float__(self) -> float:
         return self.energy_kwh

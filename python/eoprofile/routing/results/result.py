@@ -41,7 +41,7 @@ class Result:
         """The JSON that the command line prints for it. What is infinite or unknown is None."""
         return cast(Document, finite(self._document() | {"warnings": self.warnings}))
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         from eoprofile.outputs import notebook
 
         return notebook.table(self._shown)
