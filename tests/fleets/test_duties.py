@@ -129,3 +129,18 @@ def test_the_picture_counts_whole_tours(batch, monkeypatch):
     assert drawn[0].get_ylabel().startswith("Tours")
     assert share == pytest.approx(100 / 3 * np.searchsorted(needs, percent / 100 * 39))
     assert len(set(share)) == 3
+
+
+def test_each_van_has_a_battery_of_its_own_and_odd_rows_are_counted(batch):
+    lines = "1,HD-A 1,2,7,90%", "1,HD-B 2,2,7,90%", "1,,7,2,", "1,HD-A 1,9,2,5%"
+    rows = batch("tour,vehicle,origin,destination,charge", *lines, network="example")
+    start, arrival = (numbers(rows, name) for name in ("start_kwh", "arrival_kwh"))
+    assert list(start[1:]) == [start[0], arrival[1], arrival[0]]
+    assert "In 1 row, the trip does not start where" in batch.summary
+    assert "In 1 row, the charge is not read" in batch.summary
+
+
+def test_a_dwell_needs_a_unit_in_its_cell_or_its_name(batch):
+    lines = (f"{at},2,7,22,{dwell}" for at, dwell in enumerate(["0:10:00", "10 min", "10"]))
+    rows = batch("tour,origin,destination,charger_kw,dwell_time", *lines, network="example")
+    assert column(rows, "status") == ["ok", "ok", "bad_input"]

@@ -117,3 +117,14 @@ def test_a_name_in_place_of_a_node_is_told_what_to_do():
     assert ["lat and lon" in reason for reason in done["reason"]] == [True, False]
     with pytest.raises(eo.InputError, match=r"network\.find\('Highcombe'\)"):
         router.profile("Highcombe", 1)
+
+
+def test_lines_count_before_ids_of_the_users_own():
+    import geopandas
+    import shapely
+
+    network = eo.example_network()
+    router = eo.Router(network, eo.Vehicle.preset("kia-ev6"))
+    line = shapely.LineString([(network.lon[at], network.lat[at]) for at in (7, 1)])
+    trips = geopandas.GeoDataFrame({"origin_id": [11], "destination": ["Depot"]}, geometry=[line])
+    assert router.batch(trips)["min_charge_kwh"][0] == router.profile(7, 1).min_charge_kwh

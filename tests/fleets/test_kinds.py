@@ -114,3 +114,30 @@ def test_the_picture_shows_the_share_that_each_charge_allows():
     ax = router.profiles([0] * 5, [1, 2, 3, 4, 5]).plot(Figure().add_subplot())
     share = dict(zip(*ax.lines[0].get_data(), strict=True))
     assert [share[percent] for percent in (9.75, 10, 25, 59, 60, 100)] == [0, 25, 50, 50, 75, 75]
+
+
+@pytest.mark.parametrize(
+    ("columns", "name"),
+    [
+        ({"vehicle_type": "van", "vehicle": "renault-kangoo"}, "renault-kangoo"),
+        ({"vehicle": "Kangoo"}, "renault-kangoo"),
+        ({"vehicle": "VW ID.4"}, "volkswagen-id4"),
+        ({"vehicle": "HD-AB 123"}, "kia-ev6"),
+        ({"vehicle": "Nissan e-NV200"}, None),
+        ({"vehicle": "no-such-car"}, None),
+    ],
+)
+def test_no_model_is_taken_for_a_label(columns, name):
+    import pandas as pd
+
+    router = eo.Router(eo.example_network(), eo.Vehicle.preset("kia-ev6"))
+    row = router.batch(pd.DataFrame([{"origin": 7, "destination": 1} | columns])).iloc[0]
+    assert row.status == ("ok" if name else "bad_input")
+    if name:
+        own = router.with_vehicle(eo.Vehicle.preset(name))
+        assert row.min_charge_kwh == own.profile(7, 1).min_charge_kwh
+
+
+def test_a_payload_in_groups_of_digits_keeps_its_size(batch):
+    rows = batch("origin;destination;payload_kg", "2;7;1.200", "2;7;850,5", network="example")
+    assert column(rows, "payload_kg") == ["1200", "850.5"]

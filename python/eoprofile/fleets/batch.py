@@ -79,8 +79,8 @@ class Batch(Job):
         chunks = table.chunks(_SPOOLED_ROWS / self._fleet.given_count) if may_group else iter(table)
         first = [rows for rows in [next(chunks, None)] if rows]
         self._chunks = chain(iter(first), chunks)
-        if "vehicle" in self._keys and not all(map(self._fleet.is_named_in, first)):
-            self._keys.remove("vehicle")
+        for rows in first:
+            self._choose_vehicle_columns(rows)
         self._copies = 1 if "vehicle" in self._keys else self._fleet.given_count
         self.tables = [("", table)]
         self.layout = {
@@ -111,7 +111,7 @@ class Batch(Job):
 
     def document(self, tally: Tally) -> Document:
         table, ours = self._table, [*results.COLUMNS, *_USED.values(), *duties.COLUMNS]
-        read = ("vehicle", *_USED, *duties.KEYS)
+        read = ("vehicle", "unit", *_USED, *duties.KEYS)
         return {
             "charge_column": table.title("charge"),
             "read_columns": {key: table.title(key) for key in read if key in self._keys},
@@ -124,8 +124,20 @@ class Batch(Job):
             "kinds": self._kind_count,
             "rounding": self._rounding.document(),
             "tours": self._duties.document() if "tour" in self._keys else None,
-            "warnings": list(self._warnings),
+            "warnings": [*self._warnings, *self._duties.warnings()],
         }
+
+    def _choose_vehicle_columns(self, rows: Rows) -> None:
+        """Models come from the column that holds any. Another tells the vans of a tour apart."""
+        position, fleet = self._table.header.position, self._fleet
+        if "vehicle" in self._keys and not fleet.is_named_in(rows.texts("vehicle")):
+            if any(units := rows.texts("unit")) and fleet.is_named_in(units):
+                position["vehicle"] = position["unit"]
+            else:
+                self._keys.remove("vehicle")
+        is_apart = "vehicle" not in self._keys or position["vehicle"] != position.get("unit")
+        if "tour" in self._keys and "unit" in position and is_apart:
+            self._keys.add("unit")
 
     def _read(self, rows: Rows, means: Means) -> _Chunk:
         table, count = self._table, len(rows)
@@ -150,7 +162,8 @@ class Batch(Job):
             if stops.size:
                 stops[own] = duties.stops(table, rows, capacity_kwh)
             verdicts.fail_each(BAD_INPUT, rows.faults, np.arange(len(picks))[own])
-        names = [name for name in rows.texts("tour") if stops.size for _ in range(self._copies)]
+        names = self._duties.names(rows, ends, "unit" in self._keys) if stops.size else []
+        names = [name for name in names for _ in range(self._copies)]
         tours = self._duties.numbers(names, loads[: len(names), 0].astype(np.int64))
         places = ends[0][picks], ends[1][picks]
         own = means.keep(table, rows)

@@ -38,11 +38,15 @@ _CHARGE = Column(
 _LOAD = "payload|(cargo|load|payload)(weight|mass)|cargo|load"
 _AIR = "(ambient|outside|outdoor|air)?(temperature|temp)"
 _PARKED = "(dwell|stop|parked|parking|break|charging)(time|duration)?"
-_TOUR = "(tour|duty|shift)(id|no|nr|number|name)?"
+_SPAN = "dwell(time|duration)?|(stop|parking|break|charging)duration"
+_NUMBERED = "(id|no|nr|number)"
+# A bare shift is as likely "early" or "late".
+_TOUR = f"(tour|duty)({_NUMBERED}|name)?|shift{_NUMBERED}"
 _TELLING = re.compile(
     r"\b(vehicles?|car|van|truck|model|make|payload|load|cargo|weight|mass|kg|lbs|passengers?"
     r"|temp|temperature|weather|wind|rain|wet|speed|date|avoid|tolls?|via|waypoints?|height|width"
-    r"|battery|capacity|soc|(re)?charg\w*|reserve|kwh|kw|tour|duty|seq|sequence|fastest)\b"
+    r"|battery|capacity|soc|(re)?charg\w*|reserve|kwh|kw|tour|duty|shift|dwell|seq|sequence"
+    r"|fastest|(stop|leg|trip) (order|no|number)|route id)\b"
 )
 
 
@@ -69,6 +73,13 @@ TRIP_COLUMNS = {
     "vehicle": _optional(
         "(vehicle|car|van)(model|type|preset)|preset", "vehicle", "vehiclename", "car|van"
     ),
+    # Which one of its kind it is.
+    "unit": _optional(
+        f"(vehicle|car|van){_NUMBERED}|(number|licen[cs]e)?plate|registration|vin",
+        "vehicle",
+        "vehiclename",
+        "car|van",
+    ),
     "payload": _optional(units.after(_LOAD, units.KILOGRAMS), "payload", units=units.KILOGRAMS),
     "temperature": _optional(units.after(_AIR, units.CELSIUS), _AIR, units=units.CELSIUS),
     "tour": _optional(_TOUR),
@@ -79,7 +90,7 @@ TRIP_COLUMNS = {
     "charger": _optional(
         units.after("charger|(charger|charging)power", units.KILOWATTS), units=units.KILOWATTS
     ),
-    "dwell": _optional(units.after(_PARKED, units.MINUTES), units=units.MINUTES),
+    "dwell": _optional(units.after(_PARKED, units.MINUTES), _SPAN, units=units.MINUTES),
 }
 END_KEYS = [key for key in TRIP_COLUMNS if key.startswith(("origin", "destination"))]
 TRIPS_WANTED = (
@@ -125,6 +136,14 @@ def places(table: Table, rows: Rows, atlas: Atlas, end: str = "") -> Places:
     return nodes
 
 
+def without_a_unit(table: Table, rows: Rows) -> list[int]:
+    """The rows whose dwell is a bare number, in a column whose name has no unit either."""
+    if not re.fullmatch(_SPAN, units.plain_name(table.title("dwell") or "")):
+        return []
+    texts = enumerate(rows.texts("dwell"))
+    return [row for row, text in texts if re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text)]
+
+
 def unread(table: Table, read: Collection[str], ours: Collection[str]) -> list[str]:
     """The columns that look as if they mattered, but for those whose keys are `read`.
 
@@ -132,12 +151,13 @@ def unread(table: Table, read: Collection[str], ours: Collection[str]) -> list[s
         ours: The names of results, which an earlier run may have left.
     """
     used = {at for key, at in table.header.position.items() if key in read}
+    wanted = {at for key, at in table.header.position.items() if key != "unit"}
     return [
         name
         for at, name in enumerate(table.header.names)
         if at not in used
         and re.sub("^(input_)+", "", name) not in ours
-        and (at in table.header.position.values() or _TELLING.search(_words(name)))
+        and (at in wanted or _TELLING.search(_words(name)))
     ]
 
 

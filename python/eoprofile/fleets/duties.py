@@ -9,13 +9,15 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from eoprofile.basics.types import Document, Floats, Ints
+from eoprofile.basics.wording import count
 from eoprofile.files.numerals import is_nothing
 from eoprofile.files.table import Rows, Table
-from eoprofile.fleets import amounts
+from eoprofile.fleets import amounts, columns
 from eoprofile.fleets.results import (
     INSUFFICIENT_CHARGE,
     NO_ROAD,
@@ -27,6 +29,7 @@ from eoprofile.fleets.results import (
     Verdicts,
     Words,
 )
+from eoprofile.fleets.tasks import Places
 from eoprofile.vehicles.charging import Curve
 
 COLUMNS: Layout = {
@@ -41,6 +44,10 @@ _MWH_PER_KWH = 1_000_000
 
 # Gives a row's charging curve in kW for a charger's power.
 Curves = Callable[[int, float], Curve]
+# A tour's name, and that of its van.
+Name = tuple[str, str]
+# Places that differ by less are one.
+_SAME_DEGREES = 0.005
 
 
 @dataclass(slots=True)
@@ -61,21 +68,27 @@ def stops(table: Table, rows: Rows, capacity_kwh: Floats) -> Floats:
     )
     kw = rows.numbers("charger", least=0, most=10_000, optional=True)
     minutes = rows.numbers("dwell", least=0, most=1e6, optional=True)
+    for row in columns.without_a_unit(table, rows):
+        rows.fail(row, "the dwell has no unit; write 45 min, or call its column dwell_min")
     for row in np.flatnonzero((kw > 0) & np.isnan([added, target, minutes]).all(axis=0)).tolist():
         rows.fail(row, "the charger has a power, but no dwell_min, recharge or recharge_to")
     return np.column_stack([added, target, kw, minutes])
 
 
 class Duties:
-    """All tours of a run. Each takes about 300 bytes."""
+    """All tours of a run. Each takes about 600 bytes."""
 
     def __init__(self) -> None:
-        self._numbers: dict[tuple[str, int], int] = {}
+        self._numbers: dict[tuple[Name, int], int] = {}
         self._tours: list[_Tour] = []
         self._vehicles: dict[str, int] = {}
         # The tours that start with an unknown vehicle. It may be that of any later row.
         self._misspelled: set[str] = set()
         self._counted = 0
+        self._units: dict[str, str] = {}
+        # Each tour's starting charge as it is written, and where it has got to.
+        self._ends: dict[Name, tuple[str, Any]] = {}
+        self._jumps = self._second_charges = 0
 
     def inherit(self, rows: Rows, vehicles: Ints) -> None:
         """A row that names no vehicle gets the one that its tour named last."""
@@ -90,13 +103,37 @@ class Duties:
             elif not is_nothing(cell):
                 self._misspelled.add(name)
 
-    def numbers(self, names: Sequence[str], vehicles: Ints) -> Ints:
+    def names(self, rows: Rows, ends: list[Places], has_units: bool) -> list[Name]:
+        """Each row's tour and van. It counts the rows that do not go on from the one before."""
+        found, origins, destinations = [], ends[0].tolist(), ends[1].tolist()
+        cells = zip(rows.texts("tour"), rows.texts("unit"), rows.texts("charge"), strict=True)
+        for row, (tour, unit, charge) in enumerate(cells):
+            if has_units and not is_nothing(unit):
+                self._units[tour] = unit
+            found.append(name := (tour, self._units.get(tour, "")))
+            if is_nothing(tour) or row in rows.faults:
+                continue
+            first, last = self._ends.get(name, (charge, origins[row]))
+            self._ends[name] = first, destinations[row]
+            self._second_charges += charge != first and not is_nothing(charge)
+            self._jumps += _are_apart(last, origins[row])
+        return found
+
+    def warnings(self) -> list[str]:
+        """Sentences about the rows that it has counted."""
+        remarks = {
+            "the trip does not start where its tour's last one ends, and the way between is not "
+            "counted. Are the rows in driving order?": self._jumps,
+            "the charge is not read, as only a tour's first counts.": self._second_charges,
+        }
+        return [f"In {count(rows, 'row')}, {words}" for words, rows in remarks.items() if rows]
+
+    def numbers(self, names: Sequence[Name], vehicles: Ints) -> Ints:
         """Each row's tour, or -1. Tours of two vehicles differ, whatever they are called."""
         found = []
         for name, vehicle in zip(names, vehicles.tolist(), strict=True):
-            key = name, 0 if name in self._misspelled else vehicle
-            number = -1 if is_nothing(name) else self._numbers.setdefault(key, len(self._numbers))
-            found.append(number)
+            key, known = (name, 0 if name[0] in self._misspelled else vehicle), self._numbers
+            found.append(-1 if is_nothing(name[0]) else known.setdefault(key, len(known)))
         self._tours += [_Tour() for _ in range(len(self._tours), len(self._numbers))]
         return np.array(found, np.int64)
 
@@ -161,6 +198,13 @@ class Duties:
     def document(self) -> Document:
         """How many tours there are, and how many can be driven."""
         return {"count": len(self._tours), "ok": sum(tour.status == OK for tour in self._tours)}
+
+
+def _are_apart(one: Any, other: Any) -> bool:
+    """For two nodes, or two positions."""
+    if type(one) is not type(other):
+        return False
+    return math.dist(one, other) > _SAME_DEGREES if isinstance(one, list) else bool(one != other)
 
 
 class Trips:

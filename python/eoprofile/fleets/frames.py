@@ -198,6 +198,9 @@ def _ends(frame: Any, names: list[str], own: list[Any]) -> dict[str, Floats]:
             continue
         bare = [name.removesuffix("geometry").removesuffix("point") for name in plain]
         named = list(columns.TRIP_COLUMNS[end].find(bare))
+        # Beside lines, a column such as origin_id holds the user's own ids.
+        only_lines = bool(named) and not shapes.keys() & named
+        named = [at for at in named if at in shapes]
         at = named[0] if named else names.index(active) if active in names else -1
         if at not in shapes:
             continue
@@ -206,7 +209,7 @@ def _ends(frame: Any, names: list[str], own: list[Any]) -> dict[str, Floats]:
             [each if shapely.is_geometry(each) else None for each in column], object
         )
         # A point is an end, and a line has both.
-        fitting = [_POINT] if named else [*_LINES, _POINT] if end == "origin" else _LINES
+        fitting = [_POINT] if named else _LINES + [_POINT] * (end == "origin" and not only_lines)
         geometry[~np.isin(shapely.get_type_id(geometry), fitting)] = None
         points, rows = shapely.get_coordinates(geometry, return_index=True)
         if named or len(rows) or not len(geometry):

@@ -57,17 +57,32 @@ class Fleet:
         self._numbers = {_plain(vehicle.name): at for at, vehicle in enumerate(given)}
         if len(self._numbers) < len(given):
             raise InputError("two of the vehicles have the same name; give each a name of its own")
-        self._presets = {_plain(name): name for name in Vehicle.presets()}
+        parts = {name: name.partition("-") for name in Vehicle.presets()}
+        # Shorter makes look like the first letters of a number plate.
+        self._makes = {make for make, _, _ in parts.values() if len(make) > 2}
+        self._presets = {
+            _plain(spelling): name
+            for name, (_, _, model) in parts.items()
+            for spelling in (name, name.replace("volkswagen", "vw"), model)
+            if len(_plain(spelling)) > 3 or spelling == name
+        }
         self._number = lru_cache(maxsize=4096)(self._look_up)
 
-    def is_named_in(self, rows: Rows) -> bool:
-        """Whether the column holds models. It may as well hold number plates."""
-        names = [text for text in dict.fromkeys(rows.texts("vehicle")) if not is_nothing(text)]
+    def is_named_in(self, texts: list[str]) -> bool:
+        """Whether a column holds models. It may as well hold number plates, or "van"."""
+        names = [text for text in dict.fromkeys(texts) if not is_nothing(text)]
         known = [*self._numbers, *self._presets]
-        return not names or any(
-            name.lower().endswith(".toml") or difflib.get_close_matches(_plain(name), known, 1, 0.8)
-            for name in names[:1000]
-        )
+
+        def is_a_model(name: str) -> bool:
+            words = re.findall(r"[^\W_]+", name.casefold())
+            return (
+                name.lower().endswith(".toml")
+                or (len(words) > 1 and not any(map(str.isdigit, name)))
+                or (bool(words) and words[0] in self._makes)
+                or bool(difflib.get_close_matches(_plain(name), known, 1, 0.8))
+            )
+
+        return not names or any(map(is_a_model, names[:1000]))
 
     def numbers(self, rows: Rows) -> Ints:
         """Each row's position among `vehicles`; -1 where it names none that is known."""
@@ -120,6 +135,8 @@ class Fleet:
             return -1
         is_file = text.lower().endswith(".toml")
         key = text if is_file else _plain(text)
+        if key not in self._numbers and key in self._presets:
+            key = _plain(self._presets[key])
         if key not in self._numbers:
             try:
                 beside = is_file and (self._folder / text).is_file()

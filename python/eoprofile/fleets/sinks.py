@@ -31,6 +31,7 @@ _OTHER_FORMATS = {
 _LINES_PER_STEP = 8192
 _ROWS_PER_GROUP = 1 << 16
 _WITH_COMMA = re.compile(r" *[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+ ?([%°]|°?[a-zA-Z/]{1,4})? *")
+_IN_GROUPS = re.compile(r" *[1-9]\d{0,2}\.\d{3} ?(kgs?|lbs?)? *", re.IGNORECASE)
 _NUMBER_KEYS = re.compile("(.*_)?(lat|lon)|payload|temperature|charge|recharge.*|charger|dwell")
 _LONGEST_CELL = 32_767
 
@@ -73,10 +74,17 @@ def _with_points(table: Table, rows: Rows) -> list[list[str]]:
     if "," not in marks and (marks or table.header.delimiter != ";"):
         return rows.cells
     pointed = str.maketrans({".": None, ",": "."})
-    return [
+    found = [
         [c.translate(pointed) if "," in c and _WITH_COMMA.fullmatch(c) else c for c in row]
         for row in rows.cells
     ]
+    # Only a payload is large enough to have been read in groups of digits.
+    at = table.header.position.get("payload")
+    if at is not None and (table.marks["payload"] or marks) == {","}:
+        for given, row in zip(rows.cells, found, strict=True):
+            if _IN_GROUPS.fullmatch(given[at]) and table.header.unit["payload"].factor <= 1:
+                row[at] = given[at].translate(pointed)
+    return found
 
 
 def _lines(table: Table, rows: Rows) -> NDArray[Any]:
@@ -127,8 +135,10 @@ def _values(table: Table, rows: Rows) -> NDArray[Any]:
         if types.is_floating(column.type) or types.is_decimal(column.type):
             numeric.append(at)
         elif types.is_primitive(column.type):
-            if getattr(column.type, "unit", "") == "ns":
-                continue  # Python has no such times.
+            if getattr(column.type, "unit", "") == "ns":  # Python has no such times.
+                if not types.is_timestamp(column.type):
+                    continue
+                column = column.cast(parquet.arrow().timestamp("us", column.type.tz), safe=False)
             for row, value in zip(values, column.to_pylist(), strict=True):
                 is_exact = not isinstance(value, int) or abs(value) < workbook.MOST_EXACT
                 if is_exact and not getattr(value, "tzinfo", None):
