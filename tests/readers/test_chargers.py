@@ -279,3 +279,19 @@ def test_new_york(data):
         assert ("chademo" in dict(charger.plugs)) == ("CHADEMO" in row["EV Connector Types"])
         assert (charger.power_kw == 50) == bool(row["EV DC Fast Count"])
     assert sum(n for key, n in chargers.report.items() if "powers_assumed" in key) == len(rows)
+
+
+@pytest.mark.parametrize(
+    ("cell", "kinds"),
+    [
+        *((cell, "") for cell in ("DC Fast", "Level 2", "Rapid charger")),
+        ("2x CCS2 1x CHAdeMO", "ccs2 chademo"),
+        ("CHAdeMO CCS Type 2", "ccs2 chademo"),
+        ("CCS (2) CHAdeMO (1)", "ccs1 ccs2 chademo"),
+        ("CCS or CHAdeMO", "ccs1 ccs2 chademo"),
+        ("Type 2 (2x) & CCS2 (1x)", "ccs2 type2"),
+    ],
+)
+def test_a_cell_with_several_plugs_or_with_none(read, cell, kinds):
+    (charger,) = read(f"lat,lon,plugs,status\n1,2,{cell},\n3,4,{cell},Faulted\n")
+    assert [kind for kind, _ in charger.plugs] == kinds.split()

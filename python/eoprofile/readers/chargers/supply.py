@@ -16,11 +16,17 @@ _WITH_UNIT = re.compile(r"(.*[\d\s])(k?w)", re.IGNORECASE)
 _PLUG_WITH_POWER = re.compile(
     r"(.+?)(?:[:=@] ?(\d[\d.,]* ?(?:k?w)?)|[ (](\d[\d.,]* ?k?w)\)?)", re.IGNORECASE
 )
-_NO_PLUG = re.compile(r"[\W\d]*|\W*(unknown|not specified|ac|dc|yes|no|true|false)\W*", re.I)
+_NO_PLUG = re.compile(
+    r"([\W\d]|unknown|unbekannt|not specified|ac|dc|yes|no|true|false|level|l(?=\d)|fast|rapid|slow"
+    r"|ultra|hpc|normal|standard|charg(er|ing))*",
+    re.IGNORECASE,
+)
+_HOW_MANY = re.compile(r"\(\d+ ?[x×]?\)|\b\d+ ?[x×](?= |$)|(?<= )[x×] ?\d+\b", re.IGNORECASE)
 _LONGEST_PLUG = 100
 # P and T are the AFDC's codes for "planned" and "temporarily unavailable".
 _NOT_OPEN = re.compile(
     r"[pt]$|(planned|proposed|closed|removed|decommissioned|under construction|inoperative"
+    r"|broken|defe[ck]t(ive)?|faulted|faulty|inactive|offline|disused|dismantled"
     r"|out ?of ?(service|order)|no[nt][ -]operational|(temporarily )?unavailable"
     r"|in wartung|au.{1,2}er betrieb|geplant)\b"
 )
@@ -182,13 +188,16 @@ def _kinds(name: str) -> list[tuple[str, ...]]:
     """What each plug in a name may be. It may hold several, as "CCS/CHAdeMO" does."""
     if _is_unknown(name) or _NO_PLUG.fullmatch(name):
         return []
-    parts = [plugs.recognised(part) for part in re.split(r"[/+&]| and | - ", name)]
+    name = re.sub(r"(?i)\b(type?|ccs|combo) ([12])\b", r"\1\2", _HOW_MANY.sub(" ", name))
+    parts = [plugs.recognised(part) for part in re.split(r"[/+&]| (?:and|or|und|oder|-) ", name)]
     if len(parts) > 1 and all(parts):
         return parts
     whole, words = plugs.recognised(name), [plugs.recognised(word) for word in name.split()]
     # "Type2 Combo" is one plug.
     is_one = whole in [("ccs1",), ("ccs2",)] and ("ccs1", "ccs2") in words
-    return words if all(words) and not is_one else [whole or ("other",)]
+    if not all(words):
+        return [whole or ("other",)]
+    return [whole, *(kinds for kinds in words if kinds == ("chademo",))] if is_one else words
 
 
 def _carried(kind: str, kw: float) -> float:
