@@ -55,8 +55,8 @@ impl Ground {
 #[derive(Debug)]
 enum Arcs {
     Listed(Ground),
-    /// A lean hierarchy looks them up in the roads, by the node of each rank.
-    LookedUp(Box<Roads>, Vec<Node>),
+    /// A lean hierarchy looks them up in the roads.
+    LookedUp(Box<Roads>),
 }
 
 /// The part of the index that all vehicles share.
@@ -65,6 +65,8 @@ pub struct Hierarchy {
     pub(super) tree: Tree,
     pub(super) grid: Grid,
     pub(super) pieces: Piece,
+    /// The node of each rank.
+    pub(super) node_of: Vec<Node>,
     arcs: Arcs,
 }
 
@@ -85,7 +87,8 @@ impl Hierarchy {
         let mut hierarchy = Self {
             grid: Grid::new(&tree),
             pieces: Piece::cut(&tree.subtree_sizes(), lean),
-            arcs: Arcs::LookedUp(Box::new(roads.clone()), node_of),
+            arcs: Arcs::LookedUp(Box::new(roads.clone())),
+            node_of,
             tree,
         };
         if !lean {
@@ -101,9 +104,9 @@ impl Hierarchy {
 
     /// The arcs at these ranks, and perhaps at others.
     pub(super) fn ground(&self, ranks: Range<u32>) -> Cow<'_, Ground> {
-        let (roads, node_of) = match &self.arcs {
+        let roads = match &self.arcs {
             Arcs::Listed(all) => return Cow::Borrowed(all),
-            Arcs::LookedUp(roads, node_of) => (roads, node_of),
+            Arcs::LookedUp(roads) => roads,
         };
         let mut ground = Ground {
             first_rank: ranks.start,
@@ -112,7 +115,10 @@ impl Hierarchy {
         };
         for rank in ranks {
             for direction in Direction::BOTH {
-                for &arc in roads.adjacency(direction).arcs_at(node_of[rank as usize]) {
+                for &arc in roads
+                    .adjacency(direction)
+                    .arcs_at(self.node_of[rank as usize])
+                {
                     let head = self.tree.rank(roads.far_end(arc, direction));
                     if head > rank {
                         ground.roads.push(Road {
@@ -127,24 +133,25 @@ impl Hierarchy {
         Cow::Owned(ground)
     }
 
-    /// The arc between a node and its upper neighbour at some depth. With turns, there is only one.
-    pub(super) fn only_road(&self, rank: u32, to: Depth, direction: Direction) -> ArcId {
-        let mut upper = self.tree.upper(rank).iter();
-        let head = upper.find(|&&head| self.tree.depth(head) == to);
-        let (column, ground) = (
-            head.map(|&head| self.grid.column(head)),
-            self.ground(rank..rank + 1),
-        );
-        let mut roads = ground.roads(rank..rank + 1).iter();
-        let road = roads.find(|road| Some(road.column) == column && road.direction() == direction);
-        road.expect("a shortcut without halves is an arc").arc()
+    /// The arc between a node of a lean hierarchy and its upper neighbour at some depth. With turns,
+    /// there is only one.
+    pub(super) fn only_road(&self, rank: u32, to: Depth, direction: Direction) -> Option<ArcId> {
+        let Arcs::LookedUp(roads) = &self.arcs else {
+            return None;
+        };
+        let arcs = (roads.adjacency(direction)).arcs_at(self.node_of[rank as usize]);
+        arcs.iter().copied().find(|&arc| {
+            let head = self.tree.rank(roads.far_end(arc, direction));
+            head > rank && self.tree.depth(head) == to
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {
         let arcs = match &self.arcs {
             Arcs::Listed(all) => size_of_val(&all.first_road[..]) + size_of_val(&all.roads[..]),
-            Arcs::LookedUp(_, node_of) => size_of_val(&node_of[..]),
+            Arcs::LookedUp(_) => 0,
         };
-        self.tree.bytes() + self.grid.bytes() + self.pieces.bytes() + arcs
+        let arrays = arcs + size_of_val(&self.node_of[..]);
+        self.tree.bytes() + self.grid.bytes() + self.pieces.bytes() + arrays
     }
 }

@@ -226,7 +226,12 @@ impl Parts {
                 }
             }
         }
-        Err(self.hierarchy.only_road(rank, to, direction))
+        let arc = self.hierarchy.only_road(rank, to, direction);
+        Err(arc.expect("a shortcut without halves is an arc"))
+    }
+
+    pub fn is_lean(&self) -> bool {
+        self.hierarchy.is_lean()
     }
 
     pub(super) fn bytes(&self) -> usize {

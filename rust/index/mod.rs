@@ -47,7 +47,7 @@ pub(crate) use sums::{Packed, PartSums};
 
 use crate::ids::Direction;
 use crate::pool::Pool;
-use crate::{Graph, Monitor, Result};
+use crate::{Graph, Monitor, Node, Result};
 
 /// A hierarchy with one graph's profiles on its arcs.
 #[derive(Debug)]
@@ -80,6 +80,10 @@ impl Index {
 
     pub fn tree(&self) -> &tree::Tree {
         &self.hierarchy.tree
+    }
+
+    pub fn node(&self, rank: u32) -> Node {
+        self.hierarchy.node_of[rank as usize]
     }
 
     pub fn upward(&self, direction: Direction) -> &Upward {

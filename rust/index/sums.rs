@@ -1,10 +1,17 @@
 //! Figures of shortcuts that their index does not hold, added up from the recipes.
 
+use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use rustc_hash::FxHashMap;
+
 use super::recipes::{Cookbook, Kind, Part};
 use crate::ArcId;
+use crate::pool::lock;
+
+/// So many threads seldom want the same map.
+const SHARDS: usize = 251;
 
 /// A figure in so many words, of which the last is never `u64::MAX`.
 pub(crate) trait Packed<const WORDS: usize>: Copy {
@@ -12,14 +19,23 @@ pub(crate) trait Packed<const WORDS: usize>: Copy {
     fn unpack(words: [u64; WORDS]) -> Self;
 }
 
-/// One figure for each recipe. Each is worked out by the first thread that asks, and the rest of
-/// the table stays untouched zero pages. The last word is stored inverted, so 0 means unknown.
+/// One figure for each recipe. Each is worked out by the first thread that asks.
 #[derive(Debug)]
-pub(crate) struct PartSums<const WORDS: usize>(Vec<[AtomicU64; WORDS]>);
+pub(crate) enum PartSums<const WORDS: usize> {
+    /// What nobody asks for stays untouched zero pages. The last word is stored inverted, so 0
+    /// means unknown.
+    Dense(Vec<[AtomicU64; WORDS]>),
+    /// Slower, but far smaller where a few recipes are asked for, and those lie on every page.
+    Sparse(Vec<Mutex<FxHashMap<u32, [u64; WORDS]>>>),
+}
 
 impl<const WORDS: usize> PartSums<WORDS> {
     pub fn new(recipes: &impl Cookbook) -> Self {
-        Self(bytemuck::zeroed_vec(recipes.len()))
+        Self::Dense(bytemuck::zeroed_vec(recipes.len()))
+    }
+
+    pub fn sparse() -> Self {
+        Self::Sparse((0..SHARDS).map(|_| Mutex::default()).collect())
     }
 
     /// The figure of a part. Every call must bring the same recipes and functions.
@@ -62,17 +78,34 @@ impl<const WORDS: usize> PartSums<WORDS> {
 
     #[inline]
     fn get<T: Packed<WORDS>>(&self, number: usize) -> Option<T> {
-        let last = self.0[number][WORDS - 1].load(Acquire);
-        let mut words = self.0[number].each_ref().map(|word| word.load(Relaxed));
-        words[WORDS - 1] = !last;
-        (last != 0).then(|| T::unpack(words))
+        match self {
+            Self::Dense(all) => {
+                let last = all[number][WORDS - 1].load(Acquire);
+                let mut words = all[number].each_ref().map(|word| word.load(Relaxed));
+                words[WORDS - 1] = !last;
+                (last != 0).then(|| T::unpack(words))
+            }
+            Self::Sparse(shards) => {
+                let words = lock(&shards[number % SHARDS])
+                    .get(&(number as u32))
+                    .copied();
+                words.map(T::unpack)
+            }
+        }
     }
 
     fn set(&self, number: usize, figure: impl Packed<WORDS>) {
         let words = figure.pack();
-        for (cell, &word) in self.0[number].iter().zip(&words[..WORDS - 1]) {
-            cell.store(word, Relaxed);
+        match self {
+            Self::Dense(all) => {
+                for (cell, &word) in all[number].iter().zip(&words[..WORDS - 1]) {
+                    cell.store(word, Relaxed);
+                }
+                all[number][WORDS - 1].store(!words[WORDS - 1], Release);
+            }
+            Self::Sparse(shards) => {
+                lock(&shards[number % SHARDS]).insert(number as u32, words);
+            }
         }
-        self.0[number][WORDS - 1].store(!words[WORDS - 1], Release);
     }
 }

@@ -137,7 +137,10 @@ pub(super) struct PartCosts(PartSums<3>);
 
 impl PartCosts {
     pub fn new(recipes: &Parts) -> Self {
-        Self(PartSums::new(recipes))
+        Self(match recipes.is_lean() {
+            true => PartSums::sparse(),
+            false => PartSums::new(recipes),
+        })
     }
 
     #[inline]

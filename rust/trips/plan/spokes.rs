@@ -18,8 +18,7 @@ const UNREACHED: Energy = Energy::MAX / 2;
 /// A way between a place and a hub.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Spoke {
-    /// The hub's rank.
-    pub hub: u32,
+    pub hub: Node,
     pub cost: Cost,
 }
 
@@ -98,12 +97,7 @@ impl Workspace for Climber {
 }
 
 impl Climber {
-    pub fn spokes(
-        &mut self,
-        metrics: Metrics,
-        place: &Place,
-        direction: Direction,
-    ) -> Box<[Spoke]> {
+    pub fn spokes(&mut self, metrics: Metrics, place: &Place, direction: Direction) -> Vec<Spoke> {
         self.climb(metrics, place, direction);
         let mut spokes: Vec<Spoke> = Vec::with_capacity(self.found.len());
         self.found.sort_by_key(|(spoke, _)| spoke.hub);
@@ -116,7 +110,7 @@ impl Climber {
                 spokes.push(spoke);
             }
         }
-        spokes.into()
+        spokes
     }
 
     /// The anchor and the arcs, in driving order, of one of the place's spokes.
@@ -211,7 +205,7 @@ impl Climber {
                 .nets(self.ascent.chain[depth]);
             match downs.map(|(from, more)| self.least[from] + more).min() {
                 Some(ticks) if ticks < self.least[depth] => self.least[depth] = ticks,
-                _ => self.keep(depth, trail, direction),
+                _ => self.keep(index, depth, trail, direction),
             }
         }
     }
@@ -233,18 +227,10 @@ impl Climber {
                 .map(|(profile, _)| profile.net);
             self.least[depth] = nets.min().unwrap_or(UNREACHED);
         }
-        let (downward, mut trail_of) = (
-            index.upward(direction.opposite()),
-            vec![NONE; ascent.links.len()],
-        );
-        let mut kept = Vec::new();
+        let (downward, mut kept) = (index.upward(direction.opposite()), Vec::new());
         for &depth in &ascent.reached {
             let rank = ascent.chain[depth];
             for &(profile, at) in ascent.fronts[depth].entries() {
-                let Link { before, slot } = ascent.links[at as usize];
-                let before = trail_of.get(before as usize).copied().unwrap_or(NONE);
-                trail_of[at as usize] =
-                    self.follow(metrics, (ENERGY, direction), Link { before, slot });
                 // What is as good by way of a higher hub leaves the route to that hub.
                 let as_good = |from: usize, down: Profile| {
                     let mut ups = ascent.fronts[from].entries().iter();
@@ -258,13 +244,26 @@ impl Climber {
                     self.least[from] + net <= profile.net
                         && as_good(from, downward.profile(slot).mirrored())
                 }) {
-                    kept.push((depth, trail_of[at as usize]));
+                    kept.push((depth, at));
                 }
             }
         }
         self.ascent = ascent;
-        for (depth, trail) in kept {
-            self.keep(depth, trail, direction);
+        // Only the labels on the way to a kept one are worth their costs.
+        let (mut trail_of, mut way) = (vec![NONE; self.ascent.links.len()], Vec::new());
+        for (depth, last) in kept {
+            let mut at = last;
+            while trail_of.get(at as usize) == Some(&NONE) {
+                way.push(at as usize);
+                at = self.ascent.links[at as usize].before;
+            }
+            let mut before = trail_of.get(at as usize).copied().unwrap_or(NONE);
+            while let Some(at) = way.pop() {
+                let slot = self.ascent.links[at].slot;
+                before = self.follow(metrics, (ENERGY, direction), Link { before, slot });
+                trail_of[at] = before;
+            }
+            self.keep(index, depth, before, direction);
         }
     }
 
@@ -294,9 +293,9 @@ impl Climber {
         self.trails.len() as u32 - 1
     }
 
-    fn keep(&mut self, depth: usize, trail: u32, direction: Direction) {
+    fn keep(&mut self, index: &Index, depth: usize, trail: u32, direction: Direction) {
         if let Some(cost) = self.trails[trail as usize].cost {
-            let (hub, cost) = (self.ascent.chain[depth], cost.facing(direction));
+            let (hub, cost) = (index.node(self.ascent.chain[depth]), cost.facing(direction));
             self.found.push((Spoke { hub, cost }, trail));
         }
     }

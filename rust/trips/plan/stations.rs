@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap as HashMap;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -16,6 +17,9 @@ use crate::path::without_cycles;
 use crate::pool::Pool;
 use crate::trip::{Anchor, direct_paths};
 use crate::{ArcId, Clock, Monitor, Node, Path, Place, Result, Router};
+
+/// The stations keep so many spokes, in 32 bytes each. Any others are found for each use.
+const MOST_KEPT_SPOKES: usize = 12_000_000;
 
 /// A station, or one of a trip's own places. Its arrays go by direction.
 #[derive(Debug)]
@@ -71,8 +75,8 @@ pub struct Stations {
     /// By direction: the stations that have a door at each node.
     at_door: [Doors; 2],
     on_arc: HashMap<ArcId, Vec<u32>>,
-    /// The node of each rank.
-    pub(super) hubs: Vec<Node>,
+    /// How many spokes have been found.
+    spoke_count: AtomicUsize,
     parts: [PartCosts; 2],
     climbers: Pool<Climber>,
     pub(super) marks: Pool<Marks>,
@@ -105,15 +109,11 @@ impl Stations {
                 .iter()
                 .for_each(|point| on_arc.entry(point.arc).or_default().push(at));
         }
-        let mut hubs = vec![Node(0); roads.node_count()];
-        roads
-            .nodes()
-            .for_each(|node| hubs[metrics.rank(node)] = node);
         Ok(Self {
             sites,
             at_door,
             on_arc,
-            hubs,
+            spoke_count: AtomicUsize::new(0),
             parts,
             climbers: Pool::new(0),
             marks: Pool::new(roads.node_count()),
@@ -211,25 +211,43 @@ impl<'a> Sites<'a> {
         )
     }
 
-    pub fn spokes(&self, site: u32, direction: Direction) -> &[Spoke] {
-        let site = self.get(site);
-        site.spokes[direction as usize].get_or_init(|| {
-            (self.stations.climbers)
-                .lend(|climber| climber.spokes(self.metrics, &site.place, direction))
-        })
-    }
-
-    /// Finds the spokes of these sites, on the current rayon pool.
-    pub fn prepare(&self, sites: &[u32], monitor: &Monitor) -> Result<()> {
-        let is_new = |&&site: &&u32| self.get(site).spokes.iter().any(|own| own.get().is_none());
-        let mut new: Vec<u32> = sites.iter().filter(is_new).copied().collect();
+    /// The spokes of each site that `is_wanted`, by its position among them. Works on the current
+    /// rayon pool.
+    pub fn spokes(
+        &self,
+        sites: &[(u32, Direction)],
+        is_wanted: impl Fn(usize, &Spoke) -> bool + Sync,
+        monitor: &Monitor,
+    ) -> Result<Vec<Box<[Spoke]>>> {
+        let wanted = |at, all: &[Spoke]| {
+            let spokes = all.iter().filter(|spoke| is_wanted(at, spoke));
+            spokes.copied().collect::<Box<_>>()
+        };
+        let kept = |at: usize| &self.get(sites[at].0).spokes[sites[at].1 as usize];
+        let known = (0..sites.len()).into_par_iter().with_min_len(64);
+        let known = known.map(|at| kept(at).get().map(|all| wanted(at, all)));
+        let mut found: Vec<_> = known.collect();
+        let mut new: Vec<_> = (found
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, own)| own.is_none()))
+        .collect();
         // Neighbours in the tree read the same shortcuts.
         let rank = |door: &Door| self.metrics.rank(door.anchor.node);
-        new.sort_by_cached_key(|&site| self.get(site).doors[0].first().map(rank));
-        new.par_iter().try_for_each(|&site| {
-            let _ = Direction::BOTH.map(|direction| self.spokes(site, direction));
-            monitor.advance(1)
-        })
+        new.sort_by_cached_key(|&(at, _)| self.get(sites[at].0).doors[0].first().map(rank));
+        new.into_par_iter().try_for_each(|(at, own)| {
+            let (site, direction) = sites[at];
+            let all = (self.stations.climbers)
+                .lend(|climber| climber.spokes(self.metrics, &self.get(site).place, direction));
+            *own = Some(wanted(at, &all));
+            if self.as_place(site).is_some()
+                || self.stations.spoke_count.fetch_add(all.len(), Relaxed) < MOST_KEPT_SPOKES
+            {
+                let _ = kept(at).set(all.into());
+            }
+            monitor.advance(usize::from(direction == Forward))
+        })?;
+        Ok(found.into_iter().flatten().collect())
     }
 
     /// The other stations on a site's arcs, and `goal` in any case.

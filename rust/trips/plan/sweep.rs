@@ -18,7 +18,7 @@ use super::stations::{Sites, Way};
 use crate::ids::Direction::{Backward, Forward};
 use crate::ids::NONE;
 use crate::trips::resumable::key;
-use crate::{Energy, Monitor, Result};
+use crate::{Energy, Monitor, Node, Result};
 
 /// Added to each stop during the search, so that of two equal plans the simpler one wins.
 const STOP_PENALTY_S: f64 = 1e-5;
@@ -48,7 +48,7 @@ struct Edge {
 
 #[derive(Debug)]
 struct Knot {
-    /// Its site, or else `NONE` and its rank.
+    /// Its site, or else `NONE` and its node.
     site: u32,
     hub: u32,
     /// The least blend from here to the destination.
@@ -101,11 +101,7 @@ impl<'a, 'b> Sweep<'a, 'b> {
         }
         for (section, corridor) in corridors.iter_mut().enumerate() {
             let stations = corridor.widen(slack, monitor)?;
-            terms.sites.prepare(
-                &stations.iter().map(|station| station.0).collect::<Vec<_>>(),
-                monitor,
-            )?;
-            sweep.join(section, corridor, &stations, corridor.least + slack);
+            sweep.join(section, corridor, &stations, monitor)?;
         }
         Ok(sweep)
     }
@@ -150,7 +146,13 @@ impl<'a, 'b> Sweep<'a, 'b> {
     }
 
     /// Adds one section. A leg that may fall short of the buffer gets hubs of its own.
-    fn join(&mut self, section: usize, corridor: &Corridor, stations: &[(u32, f64)], limit: f64) {
+    fn join(
+        &mut self,
+        section: usize,
+        corridor: &Corridor,
+        stations: &[(u32, f64)],
+        monitor: &Monitor,
+    ) -> Result<()> {
         let Terms {
             sites,
             prices,
@@ -166,7 +168,20 @@ impl<'a, 'b> Sweep<'a, 'b> {
             starts.push((site, knot, so_far));
             ends.push((site, knot, rest + prices.waste(site)));
         }
-        let mut kinds = vec![(charging.buffer, starts.clone(), ends.clone())];
+        let starting = starts.iter().map(|start| (start.0, Forward));
+        let asked: Vec<_> = (starting.chain(ends.iter().map(|end| (end.0, Backward)))).collect();
+        let (blends, limit): (Vec<_>, _) = (
+            starts.iter().chain(&ends).map(|each| each.2).collect(),
+            corridor.least + self.slack,
+        );
+        let is_near = |at: usize, spoke: &Spoke| {
+            let beyond = corridor.blend(asked[at].1.opposite(), spoke.hub);
+            blends[at] + spoke.cost.blend(prices.rate) + beyond <= limit
+        };
+        let spokes = sites.spokes(&asked, is_near, monitor)?;
+        let (ups, downs) = spokes.split_at(starts.len());
+        // Each margin, and the level between whose two sides it holds.
+        let mut kinds = vec![(charging.buffer, None)];
         for leg in known
             .witnesses()
             .iter()
@@ -180,30 +195,25 @@ impl<'a, 'b> Sweep<'a, 'b> {
                 self.link([from, to], cost, leg.margin);
             }
             if leg.margin < charging.buffer {
-                let (mut starts, mut ends) = (starts.clone(), ends.clone());
-                starts.retain(|start| known.levels(section, start.0)[0] < leg.level);
-                ends.retain(|end| known.levels(section, end.0)[1] >= leg.level);
-                kinds.push((leg.margin, starts, ends));
+                kinds.push((leg.margin, Some(leg.level)));
             }
         }
-        let blend = |direction, spoke: &Spoke| {
-            corridor.blend(direction, sites.stations.hubs[spoke.hub as usize])
-                + spoke.cost.blend(prices.rate)
-        };
-        for (margin, starts, ends) in kinds {
-            let mut hubs: HashMap<u32, u32> = HashMap::default();
-            let targets: HashMap<u32, u32> = ends.iter().map(|end| (end.0, end.1)).collect();
-            for (site, from, so_far) in starts {
-                for up in sites
-                    .spokes(site, Forward)
-                    .iter()
-                    .filter(|up| so_far + blend(Backward, up) <= limit)
-                {
-                    let rest =
-                        corridor.blend(Backward, sites.stations.hubs[up.hub as usize]) + later;
+        for (margin, level) in kinds {
+            let is_below = |site| level.is_none_or(|at| known.levels(section, site)[0] < at);
+            let is_beyond = |site| level.is_none_or(|at| known.levels(section, site)[1] >= at);
+            let mut hubs: HashMap<Node, u32> = HashMap::default();
+            let targets = ends.iter().filter(|end| is_beyond(end.0));
+            let targets: HashMap<u32, u32> = targets.map(|end| (end.0, end.1)).collect();
+            for (&(site, from, _), ups) in starts.iter().zip(ups) {
+                if !is_below(site) {
+                    continue;
+                }
+                self.knots[from as usize].edges.reserve_exact(ups.len());
+                for up in ups {
+                    let rest = || corridor.blend(Backward, up.hub) + later;
                     let hub = *hubs
                         .entry(up.hub)
-                        .or_insert_with(|| self.add(NONE, up.hub, rest));
+                        .or_insert_with(|| self.add(NONE, up.hub.0, rest()));
                     self.link([from, hub], up.cost, margin);
                 }
                 for (other, cost) in sites.beside(site, goal, Forward) {
@@ -212,18 +222,15 @@ impl<'a, 'b> Sweep<'a, 'b> {
                     }
                 }
             }
-            for (site, to, rest) in ends {
-                for down in sites
-                    .spokes(site, Backward)
-                    .iter()
-                    .filter(|down| blend(Forward, down) + rest <= limit)
-                {
+            for (&(_, to, _), downs) in ends.iter().zip(downs).filter(|(end, _)| is_beyond(end.0)) {
+                for down in downs {
                     if let Some(&hub) = hubs.get(&down.hub) {
                         self.link([hub, to], down.cost, margin);
                     }
                 }
             }
         }
+        Ok(())
     }
 
     /// The quickest plan that takes less than `before`, with its time. No plan ends with less than
@@ -350,7 +357,10 @@ impl<'a, 'b> Sweep<'a, 'b> {
                 hub => {
                     let up;
                     (up, charge) = step_back(&mut at);
-                    Way::Spokes([up, cost].map(|cost| Spoke { hub, cost }))
+                    Way::Spokes([up, cost].map(|cost| Spoke {
+                        hub: Node(hub),
+                        cost,
+                    }))
                 }
             };
             hops.push(Hop {
