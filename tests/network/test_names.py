@@ -86,3 +86,8 @@ def test_names_on_the_command_line(network, capsys, monkeypatch, tmp_path):
     assert run(*route, "Lodze").refused("Lodzer Weg (road near")
     assert run(*route, "Grosse Strasse, Lodz").status == 0
     assert run(*route, "Atlantis").refused("no town or road", "Atlantis")
+
+
+def test_a_town_with_the_word_comes_before_a_road_that_starts_with_it(network):
+    found = [match.name for match in network.find("lo")]
+    assert found.index("Sant Julià de Lòria") < found.index("Lodzer Weg")

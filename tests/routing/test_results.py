@@ -165,7 +165,7 @@ def test_warnings_name_a_far_place_and_an_assumed_power():
     assert router.route(0, 2, charge_kwh=30).warnings == []
     far = (0.007, 0.01)
     assert pickled(router.profile(0, far)).warnings == [
-        "No road leads within 778 m of the destination; that way is not counted."
+        "The route misses the destination by 778 m, as no road leads nearer."
     ]
     assert "1 trip" in router.profiles([0, far], [2, 2]).warnings[0]
     plan = router.plan(0, 2, charge_kwh=0, chargers=[eo.Charger(0)])
@@ -176,3 +176,8 @@ def test_the_page_and_the_document_agree_on_how_far_a_range_goes(router):
     reach = router.reachable(7, charge_kwh=2)
     farthest_m = reach.to_dict()["farthest"]["straight_distance_m"]
     assert content.document(reach)["farthestM"] == farthest_m > 1000
+
+
+def test_a_cell_without_its_routes_shows_as_text_in_a_notebook():
+    router = eo.Router(eo.example_network(), eo.Vehicle.preset("nissan-leaf"))
+    assert pickle.loads(pickle.dumps(router.matrix(range(11))))[1, 2]._repr_html_() is None

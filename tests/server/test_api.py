@@ -2,7 +2,9 @@
 
 import json
 import tomllib
+from contextlib import closing
 
+import jsonschema_rs
 import numpy as np
 import pytest
 import schemathesis
@@ -10,11 +12,41 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 import eoprofile as eo
+from eoprofile.cli.options import Fittings
+from eoprofile.server.routers import Wish
+from eoprofile.server.service import Service
+from eoprofile.server.settings import Settings
 from tests.cli.test_cli import runner
 from tests.server.serving import LEAF, serving
 
 TRIP = {"origin": 7, "destination": 1}
 ENDS = "--from", 7, "--to", 1
+
+
+def check_described(client, path, answer):
+    """The answer fits the OpenAPI description, and has no key beyond it."""
+    description = client.get("/openapi.json").json()
+    for schema in description["components"]["schemas"].values():
+        schema["additionalProperties"] = False
+    (operation,) = description["paths"][path].values()
+    schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
+    assert schema
+    jsonschema_rs.validate(schema | {"components": description["components"]}, answer)
+
+
+@pytest.mark.parametrize("path", ["/v1/places", "/v1/vehicles"])
+def test_the_lists_are_as_described(example, path):
+    check_described(example, path, example.get(f"{path}?q=a").json())
+
+
+def test_the_operators_options_apply_to_every_preset():
+    fittings = Fittings(payload=400, reserve="10%")
+    usual = Wish(fittings.on("nissan-leaf"), eo.Conditions())
+    with closing(Service(eo.example_network(), usual, 1000, Settings(), fittings.on)) as service:
+        car = service.vehicle("kia-ev6")
+        assert (car.payload_kg, car.reserve_kwh) == pytest.approx((400, car.capacity_kwh / 10))
+        with pytest.raises(eo.InputError, match="there is no preset"):
+            service.vehicle("car.toml")
 
 
 @pytest.mark.parametrize(
@@ -38,6 +70,7 @@ ENDS = "--from", 7, "--to", 1
 def test_answers_are_the_command_lines(example, capsys, monkeypatch, tmp_path, name, body, options):
     car = {"vehicle": {"name": "kia-ev6", "payload_kg": 300}, "conditions": {"temperature_c": -10}}
     served = example.ask(name, **body, **car)
+    check_described(example, f"/v1/{name}", served)
     setting = "--vehicle", "kia-ev6", "--payload", 300, "--temperature", -10
     file = tmp_path / "out.geojson"
     run = runner(capsys, monkeypatch)
@@ -57,7 +90,9 @@ def test_a_matrix(example):
     for name in ("energy_kwh", "distance_m", "duration_s"):
         found = np.nan_to_num(np.array(served[name], float), nan=np.inf)
         assert found == pytest.approx(getattr(many, name)(6), abs=1e-3)
-    assert served["energy_kwh"][1][1] is None
+    assert (served["energy_kwh"][1][1], served["status"][1][1]) == (None, "insufficient_charge")
+    assert served["status"][0][2] == "ok"
+    check_described(example, "/v1/matrix", served)
     assert example.ask("matrix", origins=[])["shape"] == [0, 0]
 
 
@@ -66,6 +101,7 @@ def test_a_position_may_be_text_as_on_the_command_line(example):
     lat, lon = network.lat[7], network.lon[7]
     served = example.ask("route", origin=f"{lat}, {lon}", destination=1)
     assert served["origin"] == {"lat": lat, "lon": lon}
+    assert example.ask("route", origin="7", destination=1)["origin"] == 7
 
 
 def test_a_request_may_carry_a_vehicles_figures(example, tmp_path):

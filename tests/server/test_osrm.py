@@ -9,10 +9,12 @@ from routingpy.utils import decode_polyline5, decode_polyline6
 
 import eoprofile as eo
 from eoprofile.server.osrm import polyline
+from tests.readers.osm_files import at, nodes, read, way
+from tests.readers.test_osm_driving import interchange
 from tests.server.serving import LEAF, serving
 
 NETWORK = eo.example_network()
-PLACES = [[round(NETWORK.lon[at] + 1e-4, 6), round(NETWORK.lat[at], 6)] for at in (7, 1, 17)]
+PLACES = [[round(NETWORK.lon[n] + 1e-4, 6), round(NETWORK.lat[n], 6)] for n in (7, 1, 17)]
 PAIR, THREE = (";".join(f"{lon},{lat}" for lon, lat in PLACES[:count]) for count in (2, 3))
 
 
@@ -184,3 +186,26 @@ def test_polylines_all_over_the_world(digits, decode):
     text = polyline.encode(*points.T, digits)
     for found in (decode(text), polyline.decode(text, digits)):
         assert np.array(found) == pytest.approx(points, abs=1e-9)
+
+
+def maneuvers(network, *places):
+    ends = ";".join(f"{lon},{lat}" for lat, lon in places)
+    with serving(network) as client:
+        (route,) = client.get(f"/route/v1/driving/{ends}?steps=true").json()["routes"]
+    steps = (step["maneuver"] for leg in route["legs"] for step in leg["steps"])
+    return [(each["type"], each["modifier"]) for each in steps if "modifier" in each]
+
+
+def test_ramps_are_named(tmp_path):
+    found = maneuvers(interchange(tmp_path), at(0, 0), at(25, -9), at(50, 0))
+    assert [kind for kind, _ in found if "ramp" in kind] == ["off ramp", "on ramp"]
+
+
+def test_a_roundabout_says_where_its_exit_leads(tmp_path):
+    ring = {1: (-0.2, 0), 2: (0, -0.2), 3: (0.2, 0), 4: (0, 0.2)}
+    ends = {n + 4: (25 * x, 25 * y) for n, (x, y) in ring.items()}
+    arms = (way(number, [number, number + 4]) for number in ring)
+    circle = way(9, [1, 2, 3, 4, 1], "highway=primary,junction=roundabout")
+    network = read(tmp_path, *nodes(ring | ends), *arms, circle)
+    found = [maneuvers(network, at(-5, 0), at(*ends[end])) for end in (6, 7, 8)]
+    assert found == [[("roundabout", side)] for side in ("right", "straight", "left")]

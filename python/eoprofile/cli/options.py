@@ -8,12 +8,11 @@ from typing import Annotated
 
 import typer
 
-from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Place
 from eoprofile.cli.day import Day
-from eoprofile.network import plugs
+from eoprofile.network import plugs, typed
 from eoprofile.network.network import Network
 from eoprofile.network.places import DEFAULT_MAX_SNAP_M
 from eoprofile.readers.example import example_network
@@ -78,10 +77,7 @@ _FLAGS = {
     "wind_from_deg": "the direction of --wind",
     "wind_kmh": "--wind",
 }
-_LONGEST_POSITION = 100
 _AMOUNT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(%|kwh)?\s*", re.IGNORECASE)
-_DEGREES = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)°? ?"
-_POSITION = re.compile(rf"{_DEGREES}([ns]?) ?[, ] ?{_DEGREES}([ew]?)")
 
 
 def open_network(name: str) -> Network:
@@ -204,29 +200,7 @@ class Setup:
             *(("--via", text) for text in via or ()),
             ("--to", destination),
         ]
-        return [parse_place(flag, text, self.network) for flag, text in texts]
-
-
-def parse_place(flag: str, text: str, network: Network) -> Place:
-    """The place that --from or --to names. The router judges whether it exists."""
-    if network.node_ids.dtype.kind == "i" and re.fullmatch(r"\s*[+-]?\d{1,19}\s*", text):
-        return int(text)
-    # A text id may look like anything, a position too.
-    if network.node_ids.dtype.kind == "U" and text in network.node_ids:
-        return text
-    plain = " ".join(text.lower().replace("−", "-").strip("()[] ").split())
-    if ";" in plain:  # It goes with decimal commas.
-        plain = plain.replace(",", ".").replace(";", ",")
-    if len(plain) <= _LONGEST_POSITION and (match := _POSITION.fullmatch(plain)):
-        lat, north, lon, east = match.groups()
-        if not (north and lat[0] == "-") and not (east and lon[0] == "-"):
-            return _degrees(flag, lat, north == "s"), _degrees(flag, lon, east == "w")
-    if re.match(r"[+-]?\d*[.,°]", plain):
-        raise InputError(
-            f"{flag} is {text[:60]!r}; write a position as lat,lon in degrees with decimal "
-            "points, such as 42.507,1.521"
-        )
-    return network._names.one(flag, text) or text
+        return [typed.place(flag, text, self.network) for flag, text in texts]
 
 
 def parse_charge(text: str, vehicle: Vehicle, *, flag: str = "--charge") -> float:
@@ -261,10 +235,6 @@ def with_flags(message: str) -> str:
     message = message.replace("a (lat, lon) pair", "lat,lon").replace("as (lat, lon)", "as lat,lon")
     # A name inside quotes is the user's own text.
     return re.sub(r"'[^']*'|\w+", lambda word: _FLAGS.get(word[0], word[0]), message)
-
-
-def _degrees(flag: str, text: str, negative: bool) -> float:
-    return checks.number(flag, float(text)) * (-1 if negative else 1)
 
 
 def _amount_kwh(flag: str, text: str, capacity_kwh: float) -> float:

@@ -30,6 +30,9 @@ _USUAL_SIZE = {"city": 100_000, "town": 10_000, "village": 1_000, "suburb": 500}
 # Pieces of road with one name are one road while they lie in neighbouring cells of this size.
 _CELL_DEGREES = 0.005
 _OTHER_KINDS = ("road", "charger")
+# Whose next best matches come in turn: towns (0), roads or chargers. A town with a word that starts
+# with the text comes before a road that does.
+_RANKS = (0, 1, 2, 0, 0, 1, 2, 1, 2, 0, 1, 2)
 _SAME_PLACE_M, _IN_TOWN_M = 2_000.0, 6_000.0
 _MOST_NAMES, _LONGEST_TEXT, _MOST_LISTED = 2_000, 200, 8
 
@@ -144,9 +147,11 @@ class Names:
         ]
         more = len(rivals) + 1 - len(shown)
         shown += [f"at least {count(more, 'other')}"] * bool(more)
-        mend = "add a town after a comma" if rivals and self._towns else "a whole name"
+        mend = (
+            ", or add a town after a comma" * bool(self._towns) if rivals else ", or a whole name"
+        )
         raise InputError(
-            f"{flag} is {text[:60]!r}, which may be {'; '.join(shown)}. Give a position, or {mend}"
+            f"{flag} is {text[:60]!r}, which may be {'; '.join(shown)}. Give a position{mend}"
         )
 
     def _ranked(self, text: str) -> Iterator[tuple[int, Match]]:
@@ -162,16 +167,15 @@ class Names:
                     break
 
     def _named(self, text: str, within: Ints | None) -> Iterator[tuple[int, Match]]:
-        tiers = zip(*(each.fitting(text) for each in self._lists), strict=True)
-        for tier, (towns, roads, chargers) in enumerate(tiers):
-            groups: tuple[Iterator[_Thing], ...] = (
-                (self._towns[at][:4] for at in towns.tolist()),
-                self._places_of(roads),
-                (self._chargers[at] for at in chargers.tolist()),
-            )
-            for group, things in enumerate(groups):
-                for rank, thing in self._within(things, within):
-                    yield (3 * tier + group) * 2 + rank, self._match(*thing)
+        tiers = [each.fitting(text) for each in self._lists]
+        for place, group in enumerate(_RANKS):
+            found = next(tiers[group])
+            listed = (town[:4] for town in map(self._towns.__getitem__, found.tolist()))
+            chargers = map(self._chargers.__getitem__, found.tolist())
+            for rank, thing in self._within(
+                (listed, self._places_of(found), chargers)[group], within
+            ):
+                yield 2 * place + rank, self._match(*thing)
 
     def _within(self, things: Iterator[_Thing], towns: Ints | None) -> Iterator[tuple[int, _Thing]]:
         """Those near some towns, the nearest first; with 1 if another town is nearer."""

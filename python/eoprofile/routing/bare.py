@@ -100,7 +100,10 @@ def _ids(name: str, values: ArrayLike) -> NDArray[Any]:
     except ValueError:
         ids = np.empty((0, 0))
     if ids.ndim != 1 or np.ma.is_masked(values):
-        raise InputError(f"{name} must be a list of whole numbers or of text, with no gaps")
+        raise InputError(
+            f"{name} must be a list of whole numbers or of text, with no gaps"
+            + "; a pair is taken for a position, so name such nodes by str(node)" * (ids.ndim == 2)
+        )
     # NumPy turns whatever else a list with text holds into text, even NaN.
     if ids.dtype.kind in "UT" and not isinstance(values, list | tuple):
         return ids if ids.dtype.kind == "U" else np.array(ids.tolist(), str)

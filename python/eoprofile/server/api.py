@@ -5,6 +5,7 @@ from dataclasses import asdict
 from functools import cache
 from typing import Annotated, Any
 
+import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 
 from eoprofile.basics.errors import NoRouteError
@@ -16,11 +17,10 @@ from eoprofile.routing import failures
 from eoprofile.routing.results.plan import Plan
 from eoprofile.routing.router import Router
 from eoprofile.routing.supply import Supply, Wishes
-from eoprofile.server import models
+from eoprofile.server import answers, models
 from eoprofile.server.models import MatrixQuery, PlanQuery, RangeQuery, RouteQuery, Trip
 from eoprofile.server.replies import reply
 from eoprofile.server.service import Service
-from eoprofile.vehicles import Vehicle
 
 # The command line's buffer, as a share of the battery.
 BUFFER = 0.1
@@ -36,10 +36,10 @@ def endpoints(service: Service) -> APIRouter:
         request: Request, query: models.Query, count: int, work: Callable[[Router], Document]
     ) -> Response:
         service.check_places(count)
-        wish = query.wish(service.usual)
+        wish = query.wish(service)
         return await service.ask(request.receive, wish, lambda router: reply(work(router)))
 
-    @api.post("/profile")
+    @api.post("/profile", response_model=answers.Profile)
     async def profile(request: Request, query: Trip) -> Response:
         """The best route for every starting charge."""
 
@@ -50,7 +50,7 @@ def endpoints(service: Service) -> APIRouter:
 
         return await answer(request, query, len(query.via) + 2, work)
 
-    @api.post("/route")
+    @api.post("/route", response_model=answers.Routed)
     async def route(request: Request, query: RouteQuery) -> Response:
         """The thriftiest or the fastest route for one charge, or those in between."""
 
@@ -64,7 +64,7 @@ def endpoints(service: Service) -> APIRouter:
 
         return await answer(request, query, len(query.via) + 2, work)
 
-    @api.post("/plan")
+    @api.post("/plan", response_model=answers.Planned)
     async def plan(request: Request, query: PlanQuery) -> Response:
         """Where to stop and how much to charge, for the shortest total time."""
 
@@ -74,7 +74,7 @@ def endpoints(service: Service) -> APIRouter:
 
         return await answer(request, query, len(query.via) + 2, work)
 
-    @api.post("/range")
+    @api.post("/range", response_model=answers.Range)
     async def reachable(request: Request, query: RangeQuery) -> Response:
         """Every node that a charge reaches."""
 
@@ -86,7 +86,7 @@ def endpoints(service: Service) -> APIRouter:
 
         return await answer(request, query, 1, work)
 
-    @api.post("/matrix")
+    @api.post("/matrix", response_model=answers.Matrix)
     async def matrix(request: Request, query: MatrixQuery) -> Response:
         """Energy, distance and time from each origin to each destination; null where impossible."""
         ends = query.origins if query.destinations is None else query.destinations
@@ -98,16 +98,21 @@ def endpoints(service: Service) -> APIRouter:
             )
             many = router.matrix(starts, goals, fastest=query.fastest, threads=1)
             charge_kwh = query.charge(router.capacity_kwh)
+            kwh, has_road = many.energy_kwh(charge_kwh), many._has_road.reshape(many.shape)
+            status = np.select(
+                [np.isfinite(kwh), has_road], ["ok", "insufficient_charge"], "no_road"
+            )
             return many.to_dict() | {
                 "charge_kwh": charge_kwh,
-                "energy_kwh": many.energy_kwh(charge_kwh),
+                "status": status.tolist(),
+                "energy_kwh": kwh,
                 "distance_m": many.distance_m(charge_kwh).round(3),
                 "duration_s": many.duration_s(charge_kwh).round(3),
             }
 
         return await answer(request, query, max(len(query.origins), len(ends)), work)
 
-    @api.get("/places")
+    @api.get("/places", response_model=answers.Places)
     async def places(
         request: Request,
         q: Annotated[str, Query(max_length=200)],
@@ -119,12 +124,9 @@ def endpoints(service: Service) -> APIRouter:
 
     @cache
     def catalogue() -> Document:
-        usual = service.usual.vehicle
-        presets = [models.preset(name) for name in Vehicle.presets() if name != usual.name]
-        every = sorted([usual, *presets], key=lambda vehicle: vehicle.name)
-        return listing.document(every) | {"default": usual.name}
+        return listing.document(service.vehicles()) | {"default": service.usual.vehicle.name}
 
-    @api.get("/vehicles")
+    @api.get("/vehicles", response_model=answers.Vehicles)
     async def vehicles(request: Request) -> Response:
         """The vehicles that a request may name, and the one that it gets by default."""
         return reply(await service.run(request.receive, catalogue))

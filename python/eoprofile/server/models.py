@@ -3,19 +3,19 @@
 Nothing here can name a file or a URL.
 """
 
-import re
-from functools import cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Place
+from eoprofile.network import typed
 from eoprofile.network.charger import Charger
 from eoprofile.network.network import Network
 from eoprofile.routing.planning import DEFAULT_STOP_OVERHEAD_S
 from eoprofile.routing.supply import DEFAULT_UNKNOWN_POWER_KW
 from eoprofile.server.routers import Wish
+from eoprofile.server.service import Service
 from eoprofile.vehicles import Vehicle, files
 from eoprofile.vehicles.figures import LARGEST_BATTERY_KWH
 from eoprofile.vehicles.model import HEAVIEST_KG
@@ -26,10 +26,7 @@ Positive = Annotated[float, Field(gt=0, le=1e6)]
 Numbers = Annotated[list[float], Field(max_length=200)]
 Rows = Annotated[list[Numbers], Field(max_length=200)]
 Prose = Annotated[str, Field(max_length=2000)]
-_POSITION = re.compile(r"\s*([-+]?\d+(?:\.\d*)?)\s*,\s*([-+]?\d+(?:\.\d*)?)\s*")
 _SPECS = {"wltp_kwh_per_100km", "epa_kwh_per_100mi"}
-
-preset = cache(Vehicle.preset)
 
 
 class Body(BaseModel):
@@ -55,11 +52,7 @@ def place(name: str, where: Position | int | str, network: Network) -> Place:
     """As the router takes it."""
     if isinstance(where, Position):
         return where.lat, where.lon
-    if isinstance(where, int) or network._atlas.find_node(where) >= 0:
-        return where
-    if position := _POSITION.fullmatch(where):
-        return float(position[1]), float(position[2])
-    return network._names.one(name, where) or where
+    return where if isinstance(where, int) else typed.place(name, where, network)
 
 
 class Car(Body):
@@ -89,8 +82,8 @@ class Car(Body):
     source: Prose | None = None
     format: int | None = Field(default=None, ge=1, le=files.FORMAT, exclude=True)
 
-    def vehicle(self, usual: Vehicle) -> Vehicle:
-        """By default the server's own, which may also be called by its name."""
+    def vehicle(self, service: Service) -> Vehicle:
+        """By default the server's own."""
         given = self.model_dump(exclude_none=True)
         if "model" in given:
             return files.from_table(given, Vehicle)
@@ -100,8 +93,7 @@ class Car(Body):
             return Vehicle.from_specs(**given)
         if "road_model" in given:
             raise InputError("a vehicle with a road_model needs a model too")
-        name = given.pop("name", usual.name)
-        vehicle = usual if name == usual.name else preset(name)
+        vehicle = service.vehicle(given.pop("name", None))
         return vehicle.replace(**given) if given else vehicle
 
 
@@ -126,15 +118,15 @@ class Query(Body):
     vehicle: Car | Text | None = None
     conditions: Day | None = None
 
-    def wish(self, usual: Wish) -> Wish:
+    def wish(self, service: Service) -> Wish:
         """With the server's own for all that is left out."""
         if self.vehicle is None and self.conditions is None:
-            return usual
+            return service.usual
         car = self.vehicle if isinstance(self.vehicle, Car) else Car(name=self.vehicle)
         day: dict[str, Any] = (self.conditions or Day()).model_dump(exclude_none=True)
         if "speeds" in day:
             day["speeds"] = {int(way): kmh for way, kmh in day["speeds"].items()}
-        return Wish(car.vehicle(usual.vehicle), usual.conditions._changed(**day))
+        return Wish(car.vehicle(service), service.usual.conditions._changed(**day))
 
 
 class Charged(Query):

@@ -4,19 +4,21 @@ import asyncio
 from collections import Counter
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from starlette.types import Receive
 
 from eoprofile import _core
+from eoprofile.basics.errors import InputError
 from eoprofile.network.network import Network
 from eoprofile.routing.router import Router
 from eoprofile.server.metrics import Metrics
 from eoprofile.server.replies import CLIENT_LEFT, RefusalError
 from eoprofile.server.routers import Routers, Wish
 from eoprofile.server.settings import Settings
+from eoprofile.vehicles import Vehicle
 
 T = TypeVar("T")
 
@@ -29,8 +31,14 @@ class Service:
     """
 
     def __init__(
-        self, network: Network, usual: Wish, max_snap_m: float, settings: Settings
+        self,
+        network: Network,
+        usual: Wish,
+        max_snap_m: float,
+        settings: Settings,
+        preset: Callable[[str], Vehicle] = Vehicle.preset,
     ) -> None:
+        self._preset = cache(preset)
         self.network, self.usual, self.settings = network, usual, settings
         self.metrics = Metrics()
         self.routers = Routers(network, max_snap_m, settings.cache_bytes, self.metrics)
@@ -39,6 +47,20 @@ class Service:
         # Those that wait for a router have a queue of their own, and so keep nobody else out.
         self._queued = Counter[str]()
         self.metrics.queued.set_function(self._queued.total)
+
+    def vehicle(self, name: str | None) -> Vehicle:
+        """The server's own, or a preset with the operator's options. No other name opens a file."""
+        if name is None or name == self.usual.vehicle.name:
+            return self.usual.vehicle
+        return self._preset(name if name in Vehicle.presets() else Vehicle.preset(name).name)
+
+    def vehicles(self) -> list[Vehicle]:
+        """All that a request may name, but for those that the options do not fit."""
+        found = []
+        for name in sorted({self.usual.vehicle.name, *Vehicle.presets()}):
+            with suppress(InputError):
+                found.append(self.vehicle(name))
+        return found
 
     def check_places(self, count: int, status: int = 413) -> None:
         """Refuses too many places."""

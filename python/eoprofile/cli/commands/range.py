@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from eoprofile.cli import exports, options
+from eoprofile.network import typed
 from eoprofile.outputs.terminal import range as view
 
 
@@ -22,6 +23,6 @@ def reachable(
     """Find all that a charge reaches."""
     paths = saving.check(setup.inputs)
     charge_kwh = options.parse_charge(charge, setup.vehicle)
-    place = options.parse_place("--from", origin, setup.network)
+    place = typed.place("--from", origin, setup.network)
     found = setup.router.reachable(place, charge_kwh=charge_kwh, round_trip=round_trip)
     exports.finish(found, view.blocks, paths, as_json)

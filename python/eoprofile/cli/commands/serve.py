@@ -3,6 +3,7 @@
 import ipaddress
 import re
 import socket
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -88,11 +89,12 @@ def serve(
             f'serve needs {error.name}; run pip install ".[server]" in a clone of eoprofile'
         ) from None
     wish = routers.Wish(setup.vehicle, setup.conditions)
+    presets = replace(setup.car.fittings, capacity=None)
     with _bound(host, checks.whole_number("--port", port, least=0, most=65_535)) as listener:
         address, port = listener.getsockname()[:2]
         network = setup.network
         with progress_bar("Preparing the roads", None, show=True):
-            ready = service.Service(network, wish, setup.max_snap, settings)
+            ready = service.Service(network, wish, setup.max_snap, settings, presets.on)
         if api_key is None and not ipaddress.ip_address(address).is_loopback:
             output.tell("Warning: anyone who reaches this address can ask; see --api-key.")
         url = f"http://{f'[{address}]' if ':' in address else address}:{port}/"

@@ -15,6 +15,8 @@ _TELLING_M = 1.0
 # The least differences that a driver notices, and the least share; and a share of the battery.
 _NOTICED, _ALIKE = {"distance_m": 100.0, "duration_s": 30.0, "energy_kwh": 0.05}, 0.01
 _SLIVER = 0.0025
+# Routes are alike in their roads if they differ on no more than this share of their length.
+_APART = 0.03
 
 
 def network(network: Network) -> Document:
@@ -55,16 +57,13 @@ def distinct_labels(pieces: Sequence[tuple[int, float, Document]]) -> list[int]:
     A route gives way to the one before it, which needs no more charge, if it is best for a mere
     sliver of the battery, or if the two are alike in their roads, length, time and energy.
     """
-    whole_kwh, names = (
-        sum(width for _, width, _ in pieces),
-        via({at: r["roads"] for at, _, r in pieces}),
-    )
+    whole_kwh = sum(width for _, width, _ in pieces)
     kept: dict[int, Document] = {}
     for label, width_kwh, route in pieces:
         before = kept[next(reversed(kept))] if kept else None
         alike = (
             before
-            and set(names[label]) == set(names[next(reversed(kept))])
+            and _apart_m(route, before) <= _APART * route["distance_m"]
             and all(
                 abs(route[key] - before[key]) <= max(least, _ALIKE * abs(before[key]))
                 for key, least in _NOTICED.items()
@@ -73,6 +72,11 @@ def distinct_labels(pieces: Sequence[tuple[int, float, Document]]) -> list[int]:
         if not before or not (alike or width_kwh < _SLIVER * whole_kwh):
             kept[label] = route
     return list(kept)
+
+
+def _apart_m(route: Document, other: Document) -> float:
+    own, others = (_metres_by_name(each["roads"]) for each in (route, other))
+    return sum(max(metres - others.get(name, 0), 0) for name, metres in own.items())
 
 
 def _metres_by_name(roads: list[Document]) -> dict[str, float]:

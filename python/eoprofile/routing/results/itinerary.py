@@ -115,7 +115,7 @@ class Itinerary:
     def warnings(self, snap_m: Sequence[float]) -> list[str]:
         """The router's sentences, and those about places so far from where the trip passes."""
         return list(self.setting.warnings) + [
-            f"No road leads within {wording.distance(metres)} of {name}; that way is not counted."
+            f"The route misses {name} by {wording.distance(metres)}, as no road leads nearer."
             for name, metres in zip(self.names(), snap_m, strict=False)
             if metres > FAR_FROM_ROAD_M
         ]

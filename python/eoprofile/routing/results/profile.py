@@ -130,6 +130,8 @@ class Profile(Drivable):
     def route(self, charge_kwh: float) -> Route:
         """The best route from this starting charge; of equals, the quickest.
 
+        Its `saved_kwh` and `delay_s` are beside the fastest route that a full battery allows.
+
         Raises:
             InsufficientChargeError: A road exists, but the charge is below `min_charge_kwh`.
             NoRouteError: No road connects the places.
@@ -251,6 +253,10 @@ class Profile(Drivable):
             "fastest": fastest,
             "stats": asdict(self.stats),
         }
+
+    def _repr_html_(self) -> str | None:
+        has_routes = self._setting.attached or "_routed" in vars(self)
+        return super()._repr_html_() if has_routes else None
 
     def __getstate__(self) -> dict[str, Any]:
         return self._setting.detach(

@@ -142,7 +142,9 @@ class Route(Drivable):
         """The least charge on the way, and words for how much that is and where."""
         at = int(self.trace.charge_kwh.argmin())
         kwh, metres = float(self.trace.charge_kwh[at]), float(self.trace.distance_m[at])
-        share = math.floor(1000 * kwh / self._setting.capacity_kwh + 1e-9) / 10
+        share = round(exact := 100 * kwh / self._setting.capacity_kwh, 1)
+        # What is just below a limit must not look as if it met that.
+        share -= 0.1 * (share.is_integer() and share > exact + 1e-9)
         where = f" after {metres / 1000:,.1f} km" if math.isfinite(metres) else ""
         where = where if at else " at the start"
         return kwh, f"{kwh:.2f} kWh ({share:g}%){where}"

@@ -89,7 +89,7 @@ def marks(atlas: Atlas, arcs_of_steps: Ints, columns: dict[str, Floats]) -> list
             new |= ferry[at] != ferry[at - 1] or (link[at] and not link[at - 1])
             if new or abs(angle) > (_NOTICED_DEGREES if has_choice[at] else _TURNS[-2][0]):
                 boards = ferry[at] and not ferry[at - 1]
-                turn = _turn(angle if has_choice[at] or abs(angle) > _TURNS[-2][0] else 0)
+                turn = turn_of(angle if has_choice[at] or abs(angle) > _TURNS[-2][0] else 0)
                 if turn == "straight" and link[at] and not link[at - 1]:
                     turn = _fork(atlas, int(arcs[at])) or turn
                 found.append(Mark(point, "ferry" if boards else turn, road(at)))
@@ -121,7 +121,8 @@ def _without_trifles(found: list[Mark], along: Floats) -> list[Mark]:
     return kept
 
 
-def _turn(degrees: float) -> str:
+def turn_of(degrees: float) -> str:
+    """The word for a change of direction, which is positive to the left."""
     word = next((word for most, word in _TURNS if abs(degrees) <= most), "straight")
     return word.format("left" if degrees > 0 else "right")
 

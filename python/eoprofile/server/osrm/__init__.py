@@ -9,7 +9,6 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from eoprofile.routing.router import Router
-from eoprofile.server import models
 from eoprofile.server.osrm import options, route, table
 from eoprofile.server.osrm.options import Asked
 from eoprofile.server.osrm.waypoints import CAPACITY_KWH, nearest
@@ -51,8 +50,7 @@ class Osrm:
 
     def _new_wish(self, setting: options.Setting) -> Wish:
         name, payload_kg, temperature_c, avoid = setting
-        vehicle, day = self._service.usual.vehicle, self._service.usual.conditions
-        vehicle = vehicle if name in (None, vehicle.name) else models.preset(name)
+        vehicle, day = self._service.vehicle(name), self._service.usual.conditions
         return Wish(
             vehicle.replace(
                 capacity_kwh=CAPACITY_KWH,

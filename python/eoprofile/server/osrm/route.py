@@ -13,7 +13,7 @@ from eoprofile.routing import thriftiest, timed
 from eoprofile.routing.engine import Engine
 from eoprofile.routing.results.itinerary import Itinerary
 from eoprofile.routing.results.route import Route
-from eoprofile.routing.results.steps import Mark
+from eoprofile.routing.results.steps import Mark, turn_of
 from eoprofile.server.osrm import polyline, waypoints
 from eoprofile.server.osrm.options import ROUTE_ANNOTATIONS, Asked, refusal
 from eoprofile.server.osrm.waypoints import CHARGE_KWH
@@ -93,8 +93,7 @@ def _figures(metres: float, seconds: float, kwh: float, asked: Asked) -> Documen
 def _step(leg: Route, roads: Roads, arcs: Ints, span: tuple[Mark, int], asked: Asked) -> Document:
     (mark, end), trace = span, leg.trace
     start, is_first, is_last = mark.point, mark.turn == "depart", mark.turn == "arrive"
-    # The arc that the step starts on, and the one before.
-    arc, last = arcs[start - is_last :][:1], arcs[max(start - 1, 0) :][:1]
+    arc = arcs[start - is_last :][:1]
     before = 0 if is_first else _bearing(leg, start, -1)
     after = 0 if is_last else _bearing(leg, start, 1)
     location = np.round([trace.lon[start], trace.lat[start]], 6).tolist()
@@ -116,21 +115,32 @@ def _step(leg: Route, roads: Roads, arcs: Ints, span: tuple[Mark, int], asked: A
         "mode": "ferry" if is_ferry else "driving",
         "driving_side": "left" if roads.have(Trait.LEFT_HAND_TRAFFIC, arc).any() else "right",
         "geometry": _geometry(trace.lon[start : end + 1], trace.lat[start : end + 1], asked),
-        "maneuver": maneuver | _maneuver(mark, roads, arc, last),
+        "maneuver": maneuver | _maneuver(leg, mark, roads, arcs),
         "intersections": [intersection],
     }
 
 
-def _maneuver(mark: Mark, roads: Roads, arc: Ints, last: Ints) -> Document:
+def _maneuver(leg: Route, mark: Mark, roads: Roads, arcs: Ints) -> Document:
     if mark.turn in ("depart", "arrive"):
         return {"type": mark.turn}
-    if mark.turn == "roundabout":
-        return {"type": "roundabout", "modifier": "straight", "exit": mark.exit}
     if mark.turn == "ferry":
         return {"type": "notification", "modifier": "straight"}
-    kind = "new name" if mark.turn == "straight" else "turn"
-    if len(roads.kind) and IS_LINK[roads.kind[arc]].any() and IS_MOTORWAY[roads.kind[last]].any():
-        kind = "fork" if IS_LINK[roads.kind[last]].any() else "off ramp"
+    ahead, is_straight = arcs[mark.point :], mark.turn == "straight"
+    if mark.turn == "roundabout":
+        out = mark.point + int(np.argmin(roads.have(Trait.ROUNDABOUT, ahead)))
+        left = (_bearing(leg, mark.point, -1) - _bearing(leg, out, 1) + 180) % 360 - 180
+        return {"type": "roundabout", "modifier": turn_of(left).replace("-", ""), "exit": mark.exit}
+    kind = "new name" if is_straight else "turn"
+    if len(roads.kind):
+        last, kinds = roads.kind[arcs[mark.point - 1]], roads.kind[ahead]
+        if not IS_LINK[kinds[0]]:
+            kind = "merge" if IS_LINK[last] and IS_MOTORWAY[kinds[0]] else kind
+        elif IS_LINK[last]:
+            kind = kind if is_straight else "fork"
+        elif IS_MOTORWAY[last]:
+            kind = "off ramp"
+        elif IS_MOTORWAY[kinds[IS_LINK[kinds].argmin()]]:
+            kind = "on ramp"
     return {"type": kind, "modifier": mark.turn.replace("-", "")}
 
 

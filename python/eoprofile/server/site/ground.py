@@ -14,7 +14,7 @@ from eoprofile.network.places import DEFAULT_MAX_SNAP_M
 from eoprofile.outputs.page.basemap import Basemap
 from eoprofile.outputs.page.basemap.world import FIRST_ZOOM, LAST_ZOOM
 from eoprofile.outputs.page.courses import mwh
-from eoprofile.server import api, models
+from eoprofile.server import api
 from eoprofile.server.replies import reply
 from eoprofile.server.service import Service
 from eoprofile.vehicles import Vehicle
@@ -74,7 +74,6 @@ def endpoints(service: Service) -> APIRouter:
 
 def _setup(service: Service, basemap: Basemap) -> Document:
     network, settings, usual = service.network, service.settings, service.usual.vehicle
-    presets = [models.preset(name) for name in Vehicle.presets() if name != usual.name]
     day = service.usual.conditions._document()
     chosen = {key: day.pop(key) for key in ("temperature_c", "wet", "avoid")}
     return {
@@ -86,7 +85,7 @@ def _setup(service: Service, basemap: Basemap) -> Document:
         "tilesCredit": wording.printable(settings.tiles_credit),
         "hasNames": bool(network._towns or len(network._roads.name_text)),
         "maxPlaces": settings.max_places,
-        "cars": [_car(each) for each in sorted([usual, *presets], key=lambda each: each.name)],
+        "cars": [*map(_car, service.vehicles())],
         "usual": {"car": usual.name, "buffer": 100 * api.BUFFER, **chosen},
         # The conditions that the server was started with, and that the page cannot change.
         "otherwise": wording.conditions(day | {"speeds": day["speeds"] and "measured roads"}),

@@ -35,7 +35,7 @@ def endpoints(service: Service) -> APIRouter:
     ) -> Response:
         service.check_places(len(query.via) + 2)
         write = _as_gpx if gpx else _as_json
-        wish = query.wish(service.usual)
+        wish = query.wish(service)
         return await service.ask(request.receive, wish, lambda router: write(find(router)))
 
     @site.post("/profile")
@@ -72,7 +72,7 @@ def endpoints(service: Service) -> APIRouter:
             found = router.reachable(origin, charge_kwh=charge_kwh, round_trip=query.round_trip)
             return reply({"outline": content.rings(_outline(found)), "warnings": found.warnings})
 
-        return await service.ask(request.receive, query.wish(service.usual), work)
+        return await service.ask(request.receive, query.wish(service), work)
 
     return site
 

@@ -116,7 +116,8 @@ function comparison(offers) {
     const [quick, slow] = [fastest.drive, thriftiest.drive];
     const saved = slow.charges.at(-1) - quick.charges.at(-1);
     const share = percent(saved, slow.course.capacity);
-    const saves = `${kwh(toKwh(saved), 2)} (${share} of the battery)`;
+    const amount = `${kwh(toKwh(saved), 2)} (${share} of the battery)`;
+    const saves = saved < slow.course.capacity / 200 ? "next to nothing" : amount;
     const delayS = Math.max(slow.course.durationS - quick.course.durationS, 0);
     const twin = [fastest, thriftiest].find((offer) => sameWay(offer, balanced));
     if (saved < NOTICED.charge && delayS < NOTICED.seconds) {

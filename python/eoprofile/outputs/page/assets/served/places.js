@@ -53,8 +53,9 @@ class Places {
 
   #addRow() {
     const at = this.#rows.length;
-    const field = new SearchField(this.planner.server, (position, name) => {
+    const field = new SearchField(this.planner.server, (position, name, movesOn) => {
       this.#put(at, position, name, "all");
+      if (!movesOn) return;
       const next = this.#rows[this.all.indexOf(null)];
       if (next) next.field.input.focus();
       // A phone's keyboard would hide the answer.

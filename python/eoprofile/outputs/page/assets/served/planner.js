@@ -181,7 +181,11 @@ class Planner {
     if (outline !== this.#outline) map.showRange((this.#outline = outline) ?? []);
     if (!this.#fit || !(answers.profile.value || outline)) return;
     if (this.#fit === "all" || !map.leaflet.getBounds().contains(map.bounds)) map.fit();
-    if (!busy) this.#fit = null;
+    if (busy) return;
+    // On a phone, the answer lies below the form.
+    if (this.#chosen && matchMedia("(max-width: 759px)").matches)
+      byId("warnings").scrollIntoView({ block: "nearest" });
+    this.#fit = null;
   }
 
   #showTroubles() {

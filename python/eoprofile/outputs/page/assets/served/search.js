@@ -13,7 +13,10 @@ class SearchField {
   #search = null;
   #text = "";
 
-  /** @type {(server: Server, chosen: (position: Position, name: string) => void) => SearchField} */
+  /**
+   * @param {Server} server
+   * @param {(position: Position, name: string, movesOn: boolean) => void} chosen
+   */
   constructor(server, chosen) {
     this.server = server;
     this.chosen = chosen;
@@ -72,8 +75,11 @@ class SearchField {
   /** @type {(found: Record<string, any>[], otherwise: string) => void} */
   #offer(found, otherwise) {
     this.#found = found;
-    const options = found.map(({ name, kind, near }, at) => {
-      const about = html("small", {}, [kind, ...(near ? [" near ", ...names([near])] : [])]);
+    const options = found.map(({ name, kind, near, lat, lon }, at) => {
+      const hasTwin = found.filter((each) => each.name === name && each.near === near).length > 1;
+      const where = hasTwin ? [` at ${lat.toFixed(3)}, ${lon.toFixed(3)}`] : [];
+      const town = near ? [" near ", ...names([near])] : [];
+      const about = html("small", {}, [kind, ...town, ...where]);
       const attributes = { id: `${this.list.id}-${at}`, role: "option" };
       const option = html("li", attributes, [...names([name]), " ", about]);
       option.addEventListener("click", () => this.#choose(at));
@@ -109,6 +115,7 @@ class SearchField {
       event.preventDefault();
       this.#activate((this.#active + step) % length);
     }
+    if (event.key === "Tab" && length) this.#choose(this.#active, false);
     if (event.key === "Enter") {
       // It may come before the answer to the last letters.
       const search = this.#search;
@@ -117,12 +124,12 @@ class SearchField {
     }
   }
 
-  /** @param {number} at */
-  #choose(at) {
+  /** @type {(at: number, movesOn?: boolean) => void} */
+  #choose(at, movesOn = true) {
     const { name, kind, near, lat, lon } = this.#found[at];
     const whole = near && ["road", "charger"].includes(kind) ? `${name}, ${near}` : name;
     this.#close();
-    this.chosen([lat, lon], kind === "position" ? "" : whole);
+    this.chosen([lat, lon], kind === "position" ? "" : whole, movesOn);
   }
 
   #close() {
