@@ -444,7 +444,9 @@ def interchange(folder, middle="highway=motorway_link", beside=""):
     return read(folder, *nodes(points | {7: (25, -9)}), *ways, *slips, way(7, [6, 7]))
 
 
-@pytest.mark.parametrize("middle", ["highway=motorway_link", "highway=unclassified,oneway=yes"])
+@pytest.mark.parametrize(
+    "middle", ["highway=motorway_link", "highway=unclassified,oneway=yes", "highway=secondary"]
+)
 def test_no_route_hops_off_a_motorway_and_on_again(tmp_path, middle):
     network = interchange(tmp_path, middle)
     assert drive(network, 1, 4).nodes.tolist() == [1, 2, 3, 4]

@@ -111,7 +111,7 @@ def test_a_parked_car_uses_nothing_however_its_fix_wanders():
 
 def test_a_track_without_times_or_heights(tmp_path):
     (path := tmp_path / "route.gpx").write_text(gpx(steady(), times=False), "utf-16")
-    with pytest.raises(eo.InputError, match="has no times; .* give speed_kmh"):
+    with pytest.raises(eo.InputError, match=r"has no times; .* give speed_kmh"):
         LEAF.predict(path)
     assert LEAF.predict(path, speed_kmh=36).duration_s == pytest.approx(1000, rel=1e-3)
     level = LEAF.predict(steady().drop(columns="elevation_m"))

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from eoprofile.basics.types import Mask
-from eoprofile.network.kinds import IS_LINK, KINDS, Limit, Trait
+from eoprofile.network.kinds import IS_LINK, KINDS, RANK, SIDE_STREET_RANK, Limit, Trait
 from eoprofile.readers.osm.turns import Arcs, Turns
 
-LONGEST_HOP_M = 3000.0
+# Of a hop, and of the ordinary road between its slip roads.
+_LONGEST_M, _CROSSING_M = 3000.0, 500.0
 # The carriageway may be so much longer than a hop that it replaces.
 _DETOUR = 1.25
 # A search from one exit gives up after so many arcs, as in a town of one-way streets.
@@ -21,7 +22,7 @@ _IS_FAST = np.array([kind in ("motorway", "trunk") for kind in KINDS])
 
 
 def forbid_hops(turns: Turns, local: Mask) -> None:
-    """Forbids the ways over slip roads and one-way roads from a carriageway back onto it.
+    """Forbids the ways over slip roads, and what joins them, from a carriageway back onto it.
 
     Where a limit, a toll or a barrier may keep a car off the carriageway, the way round stays.
     """
@@ -34,11 +35,12 @@ def forbid_hops(turns: Turns, local: Mask) -> None:
     aside = ~fast & (one_way | IS_LINK[roads.kind]) & ~roads.ferry & ~local
     has_exit = np.zeros(len(roads.node_ids), bool)
     has_exit[roads.tail[aside]] = True
-    walker = _Walker(turns)
+    crossing = ~one_way & ~aside & ~local & (RANK[roads.kind] > SIDE_STREET_RANK)
+    walker, usable = _Walker(turns, crossing), aside | crossing
     for first in np.flatnonzero(fast & has_exit[roads.head]).tolist():
         beside = unhindered if tolled[first] else free
         ahead = {turns.head[way[-1]]: (way, m) for way, m in walker.ways(first, beside)}
-        for hop, length_m in list(walker.ways(first, aside)):
+        for hop, length_m in list(walker.ways(first, usable)):
             way, way_m = ahead.get(turns.head[hop[-1]], ((), np.inf))
             if way_m <= _DETOUR * length_m:
                 onward = (arc for arc in turns.leaving(turns.head[hop[-1]]) if fast[arc])
@@ -52,22 +54,25 @@ def _admits_any_van(limit: Limit) -> bool:
 
 
 class _Walker:
-    def __init__(self, turns: Turns) -> None:
+    def __init__(self, turns: Turns, crossing: Mask) -> None:
         self._turns, self._length_m = turns, turns.roads.arc_length_m().data
+        self._crossing = crossing.data
 
     def ways(self, first: int, usable: Mask) -> Iterator[tuple[Arcs, float]]:
         """The short ways on from an arc, each with that arc, and its length without it."""
         turns = self._turns
-        queue: list[tuple[Arcs, float]] = [((first,), 0.0)]
-        for way, so_far_m in queue:  # The list grows.
+        queue: list[tuple[Arcs, float, float]] = [((first,), 0.0, 0.0)]
+        for way, so_far_m, crossed_m in queue:  # The list grows.
             if len(queue) > _MOST_STEPS:
                 return
             passed = {turns.head[arc] for arc in way}
             for arc in turns.leaving(turns.head[way[-1]]):
                 length_m = so_far_m + self._length_m[arc]
-                if usable[arc] and length_m <= LONGEST_HOP_M and turns.head[arc] not in passed:
-                    queue.append(((*way, arc), length_m))
-                    yield queue[-1]
+                crossing_m = crossed_m + self._length_m[arc] * self._crossing[arc]
+                is_short = length_m <= _LONGEST_M and crossing_m <= _CROSSING_M
+                if usable[arc] and is_short and turns.head[arc] not in passed:
+                    queue.append(((*way, arc), length_m, crossing_m))
+                    yield (*way, arc), length_m
 
     def is_allowed(self, way: Arcs) -> bool:
         state: Arcs | None = way[:1]
