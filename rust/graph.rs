@@ -168,6 +168,11 @@ impl Graph {
         (self.roads.segments(arc)).map(|segment| self.segment_energy(segment))
     }
 
+    #[inline]
+    pub(crate) fn prefetch_energies(&self, arc: ArcId) {
+        prefetch(&self.segment_energy, self.roads.segments(arc).start);
+    }
+
     /// The profile of all the arc's segments.
     #[inline]
     pub(crate) fn arc_profile(&self, arc: ArcId) -> Profile {

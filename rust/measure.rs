@@ -65,12 +65,15 @@ impl Sizes<'_> {
     /// The metres and the seconds.
     #[inline]
     pub(crate) fn of(&self, segment: usize) -> [f64; 2] {
+        let metres = self.metres.get(segment).copied().unwrap_or(0.0);
+        [metres, self.seconds_of(segment)]
+    }
+
+    #[inline]
+    pub(crate) fn seconds_of(&self, segment: usize) -> f64 {
         let timed =
             || (self.clock).map_or(f64::NAN, |all| all.segment(segment) as f64 / MICROS_PER_S);
-        [
-            self.metres.get(segment).copied().unwrap_or(0.0),
-            self.seconds.get(segment).copied().unwrap_or_else(timed),
-        ]
+        self.seconds.get(segment).copied().unwrap_or_else(timed)
     }
 }
 

@@ -92,6 +92,7 @@ impl Path {
     /// The energy of each step, in mWh.
     pub(crate) fn energies(&self, graph: &Graph) -> impl Iterator<Item = i64> {
         let (first, whole, last) = self.parts(graph.roads());
+        whole.iter().for_each(|&arc| graph.prefetch_energies(arc));
         let whole = whole.iter().flat_map(|&arc| graph.arc_energies(arc));
         let energy = |step: Step| step.energy(graph);
         first.map(energy).chain(whole).chain(last.map(energy))

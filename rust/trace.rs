@@ -10,6 +10,9 @@ pub(crate) struct Atlas<'a> {
     pub nodes: [&'a [f64]; 3],
     pub inner: [&'a [f64]; 3],
     pub sizes: Sizes<'a>,
+    /// For each of the roads' segments, its end and its metres once more, side by side; or nothing.
+    /// That saves most of the waiting for memory.
+    pub ends: &'a [[f64; 4]],
 }
 
 struct Trace {
@@ -29,25 +32,15 @@ impl Trace {
 impl Atlas<'_> {
     /// Those five columns, for the start and for the end of each step on a road.
     pub fn columns(&self, tour: &Tour, roads: &Roads) -> [Vec<f64>; 5] {
-        let arcs = tour
-            .legs
-            .iter()
-            .flat_map(|leg| &leg.arcs)
-            .filter(|&&arc| !roads.is_turn(arc));
         // In a pass of their own, the waits for memory overlap.
         let mut room = 1;
-        for &arc in arcs {
-            let (segments, junction) = (roads.segments(arc), roads.junction_input(roads.head(arc)));
+        for &arc in tour.legs.iter().flat_map(|leg| &leg.arcs) {
+            let segments = roads.segments(arc);
             room += segments.len();
-            self.nodes
-                .iter()
-                .for_each(|column| prefetch(column, junction));
-            self.inner
-                .iter()
-                .for_each(|column| prefetch(column, segments.start - arc.index()));
-            [self.sizes.metres, self.sizes.seconds]
-                .iter()
-                .for_each(|column| prefetch(column, segments.start));
+            prefetch(self.sizes.seconds, segments.start);
+            if !self.ends.is_empty() && !roads.is_turn(arc) {
+                segments.step_by(2).for_each(|at| prefetch(self.ends, at));
+            }
         }
         let mut trace = Trace {
             columns: [0; 5].map(|_| Vec::with_capacity(room)),
@@ -78,6 +71,14 @@ impl Atlas<'_> {
     #[inline]
     fn whole(&self, roads: &Roads, arc: ArcId, trace: &mut Trace) {
         let segments = roads.segments(arc);
+        if let Some(ends) = self.ends.get(segments.clone()) {
+            for (&[lon, lat, height, metres], segment) in ends.iter().zip(segments) {
+                trace.sums[0] += metres;
+                trace.sums[1] += self.sizes.seconds_of(segment);
+                trace.push([lon, lat, height]);
+            }
+            return;
+        }
         for segment in segments.start..segments.end - 1 {
             self.advance(segment, 1.0, trace);
             trace.push(self.inner.map(|column| column[segment - arc.index()]));

@@ -190,6 +190,7 @@ class Path:
         nodes: Sequence[Floats],
         inner: Sequence[Floats],
         sizes: _Sizes,
+        ends: Floats,
     ) -> list[Floats]:
         """Lon, lat, height, distance and time at the start and at each step's end.
 

@@ -96,11 +96,13 @@ impl PyPath {
         nodes: [Array<f64>; 3],
         inner: [Array<f64>; 3],
         sizes: PySizes,
+        ends: Array<f64>,
     ) -> PyResult<[Out<'py, f64>; 5]> {
         let atlas = Atlas {
             nodes: slices(&nodes)?,
             inner: slices(&inner)?,
             sizes: sizes.borrowed()?,
+            ends: ends.as_slice()?.as_chunks().0,
         };
         let columns = atlas.columns(&self.tour, self.router.graph().roads());
         Ok(columns.map(|column| PyArray1::from_vec(py, column)))

@@ -55,9 +55,11 @@ impl TimedTrip<'_> {
         if !self.clock.router.has_index() || self.times_may_tie() {
             return None;
         }
-        let found =
-            self.timed(|stats| Ok(Vec::from_iter(self.surely_fastest(&self.quickest(stats)))));
-        found.ok().filter(|found| !found.routes.is_empty())
+        let (begin, mut stats) = (Instant::now(), Stats::default());
+        let tour = self.quickest(&mut stats)?;
+        let routes = vec![(tour.arrival(self.router.graph(), self.charge)?, tour)];
+        stats.seconds = begin.elapsed().as_secs_f64();
+        Some(Tradeoff { routes, stats })
     }
 
     /// The thriftiest route that takes at most 1 + `delay` times as long as [`Self::fastest`].

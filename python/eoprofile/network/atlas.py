@@ -1,7 +1,7 @@
 """Roads as the core sees them, and the look-ups on them."""
 
 from copy import copy
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -21,6 +21,7 @@ from eoprofile.network.timetable import Timetable
 
 # What a map shows beside the roads.
 Landmarks: TypeAlias = tuple[tuple[Town, ...], tuple[Charger, ...]]
+_MOST_LISTED_ENDS = 1_000_000
 
 
 class Atlas:
@@ -44,6 +45,7 @@ class Atlas:
         consecutive = ids.dtype.kind == "i" and bool((np.diff(ids) == 1).all())
         # Ids that count upward need no search; the range is empty for any others.
         self.counted_ids = range(int(ids[0]), int(ids[-1]) + 1) if consecutive else range(0)
+        self.segment_ends = cache(partial(_segment_ends, roads))
         self.order = Order(self.core, roads)
         # The last of each that was asked for. The next router is likely to want the same.
         self._closing: Atlas | None = None
@@ -172,3 +174,12 @@ class Atlas:
     def _sorted_ids(self) -> tuple[Ints, NDArray[Any]]:
         order = np.argsort(self.roads.node_ids, kind="stable")
         return order, self.roads.node_ids[order]
+
+
+def _segment_ends(roads: Roads) -> Floats:
+    """Each segment's end and length, for quick traces; nothing where memory counts for more."""
+    if not 0 < len(roads.length_m) <= _MOST_LISTED_ENDS:
+        return np.empty(0)
+    segments, arcs = roads.segments_in(range(len(roads.tail)))
+    ends = (roads.ends(key, segments, arcs)[1] for key in ("lon", "lat", "elevation_m"))
+    return np.column_stack([*ends, roads.length_m]).ravel()

@@ -1,6 +1,5 @@
 """All about a route that does not depend on the charge."""
 
-from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -8,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoprofile import _core
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Floats, Ints
 from eoprofile.routing.results import steps
 from eoprofile.routing.results.setting import Setting
 from eoprofile.routing.results.steps import Mark
 
 _COLUMNS = ("lon", "lat", "elevation_m", "distance_m", "duration_s")
+_NO_ENDS = np.empty(0)
 
 
 class Course:
@@ -23,35 +24,36 @@ class Course:
         self._setting = setting
         self.path = path
 
-    @cached_property
+    @lazy
     def nodes(self) -> NDArray[Any]:
         """The ids of the junctions on it."""
         return self._setting.source.atlas.roads.node_ids[self.path.nodes()]
 
-    @cached_property
+    @lazy
     def arcs(self) -> Ints:
         """The positions of its arcs in the network."""
         return self.path.arcs()
 
-    @cached_property
+    @lazy
     def energies_mwh(self) -> Ints:
         """What each step costs."""
         return self.path.energies_mwh()
 
-    @cached_property
+    @lazy
     def legs(self) -> list["Course"]:
         """Its parts from place to place; none if it has only one."""
         legs = self.path.legs()
         return [Course(self._setting, leg) for leg in legs] if legs[1:] else []
 
-    @cached_property
+    @lazy
     def columns(self) -> dict[str, Floats]:
         """The position, height, distance and time at each point."""
         atlas, timetable, *_ = self._setting.source
-        columns = self.path.columns(*atlas.points, timetable.sizes())
+        ends = atlas.segment_ends() if timetable.clock_is_indexed else _NO_ENDS
+        columns = self.path.columns(*atlas.points, timetable.sizes(), ends)
         return dict(zip(_COLUMNS, columns, strict=True))
 
-    @cached_property
+    @lazy
     def marks(self) -> list[Mark]:
         """Where the steps of its directions start."""
         if not self.legs:
@@ -64,7 +66,7 @@ class Course:
             start = found[-1].point
         return found
 
-    @cached_property
+    @lazy
     def warnings(self) -> list[str]:
         """Sentences about its roads that may be closed."""
         closures, roads = self._setting.source.closures, self._setting.source.atlas.roads
@@ -91,7 +93,7 @@ class Course:
         """The time for all of it."""
         return float(self.columns["duration_s"][-1])
 
-    @cached_property
+    @lazy
     def roads(self) -> list[tuple[str, int, int]]:
         """Each road's name in turn, with its first and its last point."""
         names = self._setting.source.atlas.roads.arc_names(self.path.steps()[1])

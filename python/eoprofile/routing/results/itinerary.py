@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from eoprofile import _core
 from eoprofile.basics import wording
 from eoprofile.basics.errors import InsufficientChargeError, NoRouteError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document
 from eoprofile.network.atlas import Atlas
 from eoprofile.network.places import Located
@@ -68,14 +68,14 @@ class Itinerary:
         trip.sites, trip.gap = sites, gap
         return trip
 
-    @cached_property
+    @lazy
     def sites(self) -> list[Site]:
         """One for each place."""
         atlas = self.setting.source.atlas
         sites = Sites(atlas, _core.Locations(atlas.core, self.places))
         return [sites[at] for at in range(len(self.places))]
 
-    @cached_property
+    @lazy
     def gap(self) -> int | None:
         """The first place to which no road leads; None if roads join them all."""
         has_road = self.setting.source.core.has_road
@@ -83,7 +83,7 @@ class Itinerary:
             return None
         return next(at for at in range(1, len(self.places)) if not has_road(self.places[: at + 1]))
 
-    @cached_property
+    @lazy
     def cause(self) -> str:
         """The end of the message about the gap."""
         if self.gap is None or not self.places:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from eoprofile import _core
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document
 from eoprofile.basics.wording import count, distance
 from eoprofile.network.charger import Charger
@@ -168,7 +168,7 @@ class Plan(Drivable):
     def _setting(self) -> Setting:
         return self._trip.setting
 
-    @cached_property
+    @lazy
     def _without_buffer(self) -> Document | None:
         """The fastest route, if it is only the buffer that makes the plan stop."""
         course = (

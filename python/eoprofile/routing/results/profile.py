@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from eoprofile import _core
 from eoprofile.basics import checks
 from eoprofile.basics.errors import NoRouteError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document, Floats
 from eoprofile.basics.wording import count, rounded_up
 from eoprofile.routing.results import documents
@@ -76,7 +76,7 @@ class Profile(Drivable):
         """
         return np.array(self._envelope.labels(), dtype=np.float64).reshape(-1, 3)
 
-    @cached_property
+    @lazy
     def pieces(self) -> tuple[Piece, ...]:
         """The charge ranges from `min_charge_kwh` up to a full battery, each with its route."""
         pieces = self._envelope.pieces()
@@ -155,17 +155,17 @@ class Profile(Drivable):
         path = self._setting.source.timing.untied(self._trip.places, charge_kwh, course.path)
         return course if path is course.path else Course(self._setting, path)
 
-    @cached_property
+    @lazy
     def _from_full(self) -> Course | None:
         """The best route from a full battery, which is where most routes tie."""
         return self.route(self._setting.capacity_kwh)._course if self.feasible else None
 
-    @cached_property
+    @lazy
     def _fastest(self) -> Course | None:
         """The quickest route that a full battery allows."""
         return fastest_course(self._trip, self._setting.capacity_kwh) if self.feasible else None
 
-    @cached_property
+    @lazy
     def _shown(self) -> "Profile":
         """The profile without the routes that no driver could tell from the one before."""
         kept = distinct_labels(
@@ -183,7 +183,7 @@ class Profile(Drivable):
         fewer._fastest, fewer._from_full = self._fastest, None
         return fewer
 
-    @cached_property
+    @lazy
     def _routed(self) -> tuple[_core.Envelope, list[Course]]:
         """The labels, with a course for each."""
         envelope = self._envelope

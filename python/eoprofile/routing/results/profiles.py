@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from eoprofile import _core
 from eoprofile.basics import checks, upward
 from eoprofile.basics.errors import InputError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document, Floats, Mask
 from eoprofile.basics.wording import count
 from eoprofile.routing.results.itinerary import FAR_FROM_ROAD_M, Itinerary, Sites
@@ -59,7 +59,7 @@ class Profiles(Result):
         """Whether these are the profiles of the quickest routes, and not of the thriftiest."""
         return self._fastest
 
-    @cached_property
+    @lazy
     def min_charge_kwh(self) -> Floats:
         """Each trip's least starting charge; inf where none suffices."""
         charges = self._table.min_charge_kwh().reshape(self.shape)
@@ -164,16 +164,16 @@ class Profiles(Result):
     def _setting(self) -> Setting:
         return self._shared
 
-    @cached_property
+    @lazy
     def _whole(self) -> list[Profile]:
         few = math.prod(self.shape) <= _MOST_PICKLED_WITH_ROUTES
         return [self[at] for at in np.ndindex(self.shape)] if few else []
 
-    @cached_property
+    @lazy
     def _sites(self) -> list[Sites]:
         return [Sites(self._shared.source.atlas, locations) for locations in self._ends]
 
-    @cached_property
+    @lazy
     def _has_road(self) -> Mask:
         return self._table.has_road()
 

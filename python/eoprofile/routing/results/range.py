@@ -1,6 +1,5 @@
 """All that one charge reaches."""
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from eoprofile.basics import geo
 from eoprofile.basics.errors import InputError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document, Floats
 from eoprofile.basics.wording import count
 from eoprofile.routing.results.itinerary import Itinerary
@@ -40,17 +40,17 @@ class Range(Showable):
         core = trip.setting.source.core
         self._nodes, self.arrival_kwh, _ = core.range(trip.places[0], charge_kwh, round_trip, False)
 
-    @cached_property
+    @lazy
     def nodes(self) -> NDArray[Any]:
         """The ids of the nodes in reach, roughly from near to far."""
         return self._setting.source.atlas.roads.node_ids[self._nodes]
 
-    @cached_property
+    @lazy
     def lon(self) -> Floats:
         """The longitude of each of `nodes`."""
         return self._setting.source.atlas.roads.lon[self._nodes]
 
-    @cached_property
+    @lazy
     def lat(self) -> Floats:
         """The latitude of each of `nodes`."""
         return self._setting.source.atlas.roads.lat[self._nodes]
@@ -64,7 +64,7 @@ class Range(Showable):
     def warnings(self) -> list[str]:
         return self._trip.warnings([self.origin_snap_m])
 
-    @cached_property
+    @lazy
     def outline(self) -> "BaseGeometry":
         """The land along the roads in reach, as a shapely shape in longitude and latitude.
 

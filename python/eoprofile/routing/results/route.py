@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from eoprofile import _core
 from eoprofile.basics.errors import InputError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Document, Floats, Ints
 from eoprofile.routing.results.course import Course
 from eoprofile.routing.results.itinerary import Itinerary
@@ -149,7 +149,7 @@ class Route(Drivable):
         where = where if at else " at the start"
         return kwh, f"{kwh:.2f} kWh ({share:g}%){where}"
 
-    @cached_property
+    @lazy
     def legs(self) -> tuple["Route", ...]:
         """A route for each leg of a trip with `via`; otherwise, just this one."""
         if len(self._snap_m) == 2:
@@ -162,7 +162,7 @@ class Route(Drivable):
             legs.append(Route(trip, course, drive, charges[at]))
         return tuple(legs)
 
-    @cached_property
+    @lazy
     def trace(self) -> Trace:
         """Position, height, distance, time and charge along the way."""
         battery = self._setting.capacity_kwh, self._setting.reserve_kwh
@@ -171,12 +171,12 @@ class Route(Drivable):
             charge_kwh=_core.charges_kwh(self._course.energies_mwh, self._start_kwh, *battery),
         )
 
-    @cached_property
+    @lazy
     def roads(self) -> tuple[Stretch, ...]:
         """The route as a driver would follow it: a stretch for each change of road name."""
         return tuple(Stretch(name, *self._between(*ends)) for name, *ends in self._course.roads)
 
-    @cached_property
+    @lazy
     def steps(self) -> tuple[Step, ...]:
         """Turn-by-turn directions, from "depart" to "arrive"."""
         marks = self._course.marks
@@ -196,7 +196,7 @@ class Route(Drivable):
         """How much longer it takes than the fastest route; NaN if that is not known."""
         return max(self.duration_s - self._fastest.duration_s, 0.0) if self._fastest else math.nan
 
-    @cached_property
+    @lazy
     def _fastest(self) -> Course | None:
         return self._rival() if self._rival else fastest_course(self._trip, self._start_kwh)
 
@@ -213,7 +213,7 @@ class Route(Drivable):
     def _setting(self) -> Setting:
         return self._trip.setting
 
-    @cached_property
+    @lazy
     def _figures(self) -> Document:
         """The route's own part of every document that holds it."""
         trace = self.trace
