@@ -54,6 +54,8 @@ class Trait(IntFlag):
     BRIDGE = 1024
     # No motorway, but nobody may stop on it either.
     EXPRESSWAY = 2048
+    # A duplicate that ends a hop off a motorway and on again. It is closed unless speeds open it.
+    BYPASS = 4096
 
 
 class Control(IntEnum):

@@ -38,6 +38,9 @@ class Roads:
     Turn restrictions are built in. An arc after which some turns are forbidden ends at a *copy*
     of its junction, from which only the allowed arcs leave, as duplicates. The junction itself
     keeps every arc that leaves it. So a trip starts at a junction, and ends at it or at any copy.
+
+    A *hop* leaves a motorway only to join it again. The duplicate that drives on from its end is a
+    *bypass*: it is closed, unless the carriageway beside the hop is closed or jammed.
     """
 
     # One entry for each junction.
@@ -74,6 +77,14 @@ class Roads:
     end_limit: Indices = field(default_factory=_none(np.uint32))
     # A `Control`. Turns and bends have costs on the roads that have this.
     control: Octets = field(default_factory=_none(np.uint8))
+    # One entry for each bypass: its arc, in rising order; the time that its hop takes at the roads'
+    # own speeds; and where its entries end in the next two arrays.
+    bypass_arc: Indices = field(default_factory=_none(np.uint32))
+    bypass_hop_s: Floats = field(default_factory=_none(np.float64))
+    bypass_end: Ints = field(default_factory=_none(np.int64))
+    # For each bypass in turn, the one or more arcs of the carriageway, and their lengths.
+    beside_arc: Indices = field(default_factory=_none(np.uint32))
+    beside_m: Floats = field(default_factory=_none(np.float64))
     # The names and the limits, as `pack_texts` stores them.
     name_end: Ints = field(default_factory=_none(np.int64))
     name_text: Octets = field(default_factory=_none(np.uint8))

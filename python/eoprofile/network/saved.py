@@ -20,7 +20,7 @@ from eoprofile.basics.types import Floats, Indices, Ints, Mask, Octets
 from eoprofile.network import container
 from eoprofile.network.charger import Charger
 from eoprofile.network.container import Arrays
-from eoprofile.network.kinds import KINDS, Control, Town
+from eoprofile.network.kinds import KINDS, Control, Town, Trait
 from eoprofile.network.roads import ARC_COLUMNS, TOP_SPEED_KMH, Roads, pack_texts, unpack_texts
 
 _DTYPES: dict[object, str] = {
@@ -218,6 +218,7 @@ def _check_roads(roads: Roads) -> None:
     if len(roads.name) and roads.name.max() >= len(roads.name_end):
         raise InputError("name holds a number that name_end lacks")
     _check_kinds(roads)
+    _check_bypasses(roads)
 
 
 def _check_kinds(roads: Roads) -> None:
@@ -233,6 +234,23 @@ def _check_kinds(roads: Roads) -> None:
     for name, count in counts.items():
         if len(values := getattr(roads, name)) and values.max() >= count:
             raise InputError(f"{name} holds the unknown number {values.max()}")
+
+
+def _check_bypasses(roads: Roads) -> None:
+    arcs, ends, beside = roads.bypass_arc, roads.bypass_end, roads.beside_arc
+    checks.same_length(bypass_arc=arcs, bypass_hop_s=roads.bypass_hop_s, bypass_end=ends)
+    checks.same_length(beside_arc=beside, beside_m=roads.beside_m)
+    if not np.array_equal(arcs, np.flatnonzero(roads.have(Trait.BYPASS))):
+        raise InputError("bypass_arc does not list the arcs that traits marks as bypasses")
+    if (roads.tail[arcs] < len(roads.node_ids)).any():
+        raise InputError("bypass_arc holds an arc that does not leave a copy")
+    bounds = np.append(0, ends)
+    if bounds[-1] != len(beside) or not _rises(bounds):
+        raise InputError("bypass_end does not share out beside_arc")
+    if len(beside) and beside.max() >= len(roads.tail):
+        raise InputError(f"beside_arc holds arc {beside.max()}, but there are {len(roads.tail)}")
+    _check_range("bypass_hop_s", roads.bypass_hop_s, least=0)
+    _check_range("beside_m", roads.beside_m, least=0)
 
 
 def _check_texts(ends_name: str, ends: Ints, text_name: str, text: Octets) -> None:

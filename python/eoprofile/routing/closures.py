@@ -12,6 +12,7 @@ from eoprofile.network import seasons
 from eoprofile.network.junctions import Junctions
 from eoprofile.network.kinds import IS_MOTORWAY, Limit, Trait
 from eoprofile.network.roads import Roads
+from eoprofile.routing import bypasses
 from eoprofile.vehicles import Conditions, Vehicle
 
 
@@ -27,7 +28,8 @@ class Closures:
 
     Attributes:
         closed: An entry for each arc, and then one for each turn.
-        causes: The positions in that, by what closes them, such as "a height limit".
+        causes: The positions in that, by what closes them, such as "a height limit". A bypass
+            that is banned has no cause.
         cautions: By the number of a limit that may or may not close a road: when it would.
         warnings: Sentences about conditions that this network cannot follow.
     """
@@ -91,6 +93,9 @@ def closures(
             positions = np.flatnonzero(along | at_end)
         causes[cause] = np.append(causes.get(cause, positions[:0]), positions)
     closed = np.zeros(len(roads.tail) + (junctions.count if junctions else 0), bool)
+    closed[roads.bypass_arc] = True
+    closed[bypasses.opened(roads, conditions._speeds)] = False
+    causes = {cause: positions[~closed[positions]] for cause, positions in causes.items()}
     for positions in causes.values():
         closed[positions] = True
     return Closures(closed, causes, cautions, tuple(warnings))

@@ -1,6 +1,7 @@
 """Keeps cars from leaving a motorway only to join it again at the same junction.
 
-Slip roads are slower than the carriageway beside them, and so cheaper. No driver hops over them.
+Slip roads are slower than the carriageway beside them, and so cheaper. No driver hops over them,
+unless the carriageway is closed or jammed. So each ban notes its carriageway, and can be lifted.
 """
 
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ import numpy as np
 
 from eoprofile.basics.types import Mask
 from eoprofile.network.kinds import IS_LINK, KINDS, RANK, SIDE_STREET_RANK, Limit, Trait
+from eoprofile.readers.osm.copies import Ban
 from eoprofile.readers.osm.turns import Arcs, Turns
 
 # Of a hop, and of the ordinary road between its slip roads.
@@ -21,8 +23,8 @@ _VAN_M, _VAN_KG = 3.5, 7500.0
 _IS_FAST = np.array([kind in ("motorway", "trunk") for kind in KINDS])
 
 
-def forbid_hops(turns: Turns, local: Mask) -> None:
-    """Forbids the ways over slip roads, and what joins them, from a carriageway back onto it.
+def ban_hops(turns: Turns, local: Mask) -> None:
+    """Bans the ways over slip roads, and what joins them, from a carriageway back onto it.
 
     Where a limit, a toll or a barrier may keep a car off the carriageway, the way round stays.
     """
@@ -43,8 +45,9 @@ def forbid_hops(turns: Turns, local: Mask) -> None:
         for hop, length_m in list(walker.ways(first, usable)):
             way, way_m = ahead.get(turns.head[hop[-1]], ((), np.inf))
             if way_m <= _DETOUR * length_m:
-                onward = (arc for arc in turns.leaving(turns.head[hop[-1]]) if fast[arc])
-                turns.forbid(hop, [arc for arc in onward if walker.is_allowed((*way, arc))])
+                for arc in turns.leaving(turns.head[hop[-1]]):
+                    if fast[arc] and walker.is_allowed((*way, arc)):
+                        turns.ban(hop, arc, Ban(way[1:], walker.seconds(hop[1:])))
 
 
 def _admits_any_van(limit: Limit) -> bool:
@@ -56,7 +59,7 @@ def _admits_any_van(limit: Limit) -> bool:
 class _Walker:
     def __init__(self, turns: Turns, crossing: Mask) -> None:
         self._turns, self._length_m = turns, turns.roads.arc_length_m().data
-        self._crossing = crossing.data
+        self._crossing, self._speed_kmh = crossing.data, turns.roads.speed_kmh.data
 
     def ways(self, first: int, usable: Mask) -> Iterator[tuple[Arcs, float]]:
         """The short ways on from an arc, each with that arc, and its length without it."""
@@ -73,6 +76,9 @@ class _Walker:
                 if usable[arc] and is_short and turns.head[arc] not in passed:
                     queue.append(((*way, arc), length_m, crossing_m))
                     yield (*way, arc), length_m
+
+    def seconds(self, way: Arcs) -> float:
+        return 3.6 * sum(self._length_m[arc] / self._speed_kmh[arc] for arc in way)
 
     def is_allowed(self, way: Arcs) -> bool:
         state: Arcs | None = way[:1]

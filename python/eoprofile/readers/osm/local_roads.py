@@ -15,7 +15,7 @@ from eoprofile.basics import sets
 from eoprofile.basics.types import Floats, Indices, Ints, Mask
 from eoprofile.network.kinds import KINDS
 from eoprofile.network.roads import Roads
-from eoprofile.readers.osm.copies import Unfolded
+from eoprofile.readers.osm.copies import Bypasses, Unfolded
 
 # Whoever boards a ferry is a customer of the roads this close to its berth.
 FERRY_APPROACH_M = 500.0
@@ -104,12 +104,15 @@ def _quickest(count: int, tail: Ints | Indices, head: Ints | Indices, hours: Flo
     return coo_array((np.minimum.reduceat(hours[order], first), ends), (count, count)).tocsr()
 
 
-def without_through_traffic(graph: Unfolded, local: Mask) -> Unfolded:
-    """Adds copies for cars that come from the main roads. `local` marks the graph's arcs."""
-    if not local.any():
+def without_through_traffic(graph: Unfolded, is_local: Mask) -> Unfolded:
+    """Adds copies for cars that come from the main roads. `is_local` marks the original arcs.
+
+    Bypasses are closed as a rule, so they have no say in which roads are the main ones.
+    """
+    if not is_local.any():
         return graph
-    junction, tail, head, original = graph
-    count = len(junction)
+    junction, tail, head, original, bypasses = graph
+    count, local = len(junction), is_local[original]
     group = components(count, tail, head, directed=True)
     main = largest_in_each(group, components(count, tail[~local], head[~local], directed=True))
     inside = group[tail] == group[head]
@@ -136,11 +139,32 @@ def without_through_traffic(graph: Unfolded, local: Mask) -> Unfolded:
     from_passing = passing[tail] >= count
     only_way_on = ~inside & ~np.isin(tail, head[bypassed])
     from_entered = (entered[tail] >= count) & (guarded | only_way_on)
+    to_main = main[bypasses.head] & ~is_local[bypasses.original]
     return Unfolded(
         junction=np.concatenate([junction, junction[passing_nodes], junction[entered_nodes]]),
         tail=np.concatenate([tail, passing[tail[from_passing]], entered[tail[from_entered]]]),
         head=np.concatenate([first_head, later_head[from_passing], later_head[from_entered]]),
         original=np.concatenate([original, original[from_passing], original[from_entered]]),
+        bypasses=_from_each_copy(bypasses, to_main, passing, entered),
+    )
+
+
+def _from_each_copy(bypasses: Bypasses, to_main: Mask, passing: Ints, entered: Ints) -> Bypasses:
+    """The bypasses, and their duplicates from the `passing` and `entered` copies of their tails.
+
+    Without its bypass, a hop may lead only to local roads, so that a car on it counts as having
+    turned in. It has used no local road, though, and may go back `to_main` roads.
+    """
+    tail, head, original, bans = bypasses
+    first_head = np.where(to_main, passing[head], head)
+    later_head = np.where(to_main, passing[head], entered[head])
+    from_passing, from_entered = (np.flatnonzero(each[tail] != tail) for each in (passing, entered))
+    source = np.concatenate([np.arange(len(tail)), from_passing, from_entered])
+    return Bypasses(
+        tail=np.concatenate([tail, passing[tail[from_passing]], entered[tail[from_entered]]]),
+        head=np.concatenate([first_head, later_head[from_passing], later_head[from_entered]]),
+        original=original[source],
+        bans=[bans[at] for at in source.tolist()],
     )
 
 

@@ -236,6 +236,6 @@ def with_rules(extract: Extract, roads: Roads, opposite: Ints, local: Mask) -> R
     restrictions.block(turns, closed)
     u_turns.forbid_dodges(turns, restrictions.restrict(turns, extract.restrictions, extract.report))
     local = local_arcs(roads, opposite, local, barriers(Access.LOCAL))
-    hops.forbid_hops(turns, local)
+    hops.ban_hops(turns, local)
     graph = turns.unfold()
-    return with_copies(roads, without_through_traffic(graph, local[graph.original]))
+    return with_copies(roads, without_through_traffic(graph, local))

@@ -7,7 +7,7 @@ import numpy as np
 
 from eoprofile.basics.types import Ints
 from eoprofile.network.roads import Roads
-from eoprofile.readers.osm.copies import Unfolded
+from eoprofile.readers.osm.copies import Ban, Bypasses, Unfolded
 
 Arcs: TypeAlias = tuple[int, ...]
 
@@ -34,6 +34,8 @@ class Turns:
         # For each start of a forbidden sequence, the arcs that would complete one.
         self._forbidden: dict[Arcs, set[int]] = {}
         self._ending_with: dict[int, list[Arcs]] = {}
+        # For each hop, the arcs that are banned after it.
+        self._bans: dict[Arcs, dict[int, Ban]] = {}
 
     def leaving(self, junction: int) -> list[int]:
         """All the arcs that leave a junction."""
@@ -42,11 +44,22 @@ class Turns:
     def forbid(self, driven: Arcs, arcs: Iterable[int]) -> None:
         """Forbids each of `arcs` right after `driven`."""
         if arcs := set(arcs):
-            for end in range(1, len(driven) + 1):
-                if driven[:end] not in self._forbidden:
-                    self._forbidden[driven[:end]] = set()
-                    self._ending_with.setdefault(driven[end - 1], []).append(driven[:end])
+            self._remember(driven)
             self._forbidden[driven] |= arcs
+
+    def ban(self, hop: Arcs, arc: int, ban: Ban) -> None:
+        """Makes `arc` a bypass right after `hop`, unless it is forbidden there.
+
+        A ban can be lifted, so `step` and `moves` do not heed it.
+        """
+        self._remember(hop)
+        self._bans.setdefault(hop, {})[arc] = ban
+
+    def _remember(self, driven: Arcs) -> None:
+        for end in range(1, len(driven) + 1):
+            if driven[:end] not in self._forbidden:
+                self._forbidden[driven[:end]] = set()
+                self._ending_with.setdefault(driven[end - 1], []).append(driven[:end])
 
     def states_after(self, arc: int) -> set[Arcs]:
         """The states in which a car can be at the end of an arc."""
@@ -70,6 +83,13 @@ class Turns:
             if after := self.step(state, arc):
                 yield after
 
+    def _bans_after(self, state: Arcs) -> dict[int, Ban]:
+        """Only a hop's first arc is on a carriageway, so a state ends with at most one hop."""
+        for start in range(len(state) - 1):
+            if bans := self._bans.get(state[start:]):
+                return bans
+        return {}
+
     def unfold(self) -> Unfolded:
         """The graph with a copy of a junction for each state in which something is remembered."""
         roads, junction_count = self.roads, len(self.roads.node_ids)
@@ -77,18 +97,30 @@ class Turns:
         node_of = {state: junction_count + at for at, state in enumerate(states)}
         head = roads.head.astype(np.int64)
         head[[arc for (arc,) in states]] = list(node_of.values())
-        duplicates = []
+        duplicates, bypasses, bans = [], [], []
         for state in states:  # The list grows as longer states are reached.
+            banned = self._bans_after(state)
             for after in self.moves(state):
                 if after in self._forbidden and after not in node_of:
                     node_of[after] = junction_count + len(states)
                     states.append(after)
                 arc = after[-1]
-                duplicates.append((node_of[state], node_of.get(after, self.head[arc]), arc))
-        tails, heads, originals = np.array(duplicates, np.int64).reshape(-1, 3).T
+                duplicate = node_of[state], node_of.get(after, self.head[arc]), arc
+                if arc in banned:
+                    bypasses.append(duplicate)
+                    bans.append(banned[arc])
+                else:
+                    duplicates.append(duplicate)
+        tails, heads, originals = _columns(duplicates)
         return Unfolded(
             junction=np.append(np.arange(junction_count), roads.head[[s[-1] for s in states]]),
             tail=np.append(roads.tail, tails),
             head=np.append(head, heads),
             original=np.append(np.arange(len(head)), originals),
+            bypasses=Bypasses(*_columns(bypasses), bans),
         )
+
+
+def _columns(arcs: list[tuple[int, int, int]]) -> tuple[Ints, Ints, Ints]:
+    tail, head, original = np.array(arcs, np.int64).reshape(-1, 3).T
+    return tail, head, original
