@@ -26,9 +26,7 @@ def main() -> int:
     times = {}
 
     fresh = [eo.Network(roads)._atlas for _ in range(2)]
-    times["order and contraction"] = seconds(
-        lambda: fresh.pop().order.hierarchy(threads=None, progress=False), rounds=2
-    )
+    times["order and contraction"] = seconds(lambda: fresh.pop().contract(), rounds=2)
     router = eo.Router(network, CAR).build_index()
     van = eo.Vehicle.preset("mercedes-evito")
     storm = eo.Conditions(temperature_c=-5, wet=True, wind_kmh=30, wind_from_deg=270)

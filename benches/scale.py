@@ -65,9 +65,7 @@ def search(folder: Path) -> Figures:
 def index(folder: Path) -> Figures:
     network = eo.Network.load(folder / "roads.eop")
     router = eo.Router(network, CAR)
-    ordering_s = seconds(
-        lambda: network._atlas.order.hierarchy(threads=None, progress=False), rounds=1
-    )
+    ordering_s = seconds(lambda: network._atlas.contract(), rounds=1)
     figures = {
         "order and contraction": shown(ordering_s),
         "customization": shown(seconds(router.build_index, rounds=1)),

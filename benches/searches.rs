@@ -3,20 +3,21 @@
 mod hills;
 
 use std::hint::black_box;
-use std::sync::Arc;
 
 use criterion::{Criterion, Throughput};
 use eoprofile::ChargeAlgorithm::{AStar, Dijkstra};
 use eoprofile::ProfileAlgorithm::{Backward, Bidirectional, Forward, Parallel};
-use eoprofile::{Hierarchy, Monitor, Place, ProfileAlgorithm, dissection_order};
+use eoprofile::{Monitor, Place, ProfileAlgorithm, dissection_order};
+
+const SIDE: usize = 400;
 
 fn main() {
-    let router = hills::router(400, 85.0);
+    let router = hills::router(SIDE, 85.0);
     let trips = hills::trips(&router, 20);
-    let (roads, monitor) = (router.graph().roads(), &Monitor::default());
-    let order = dissection_order(roads, monitor).unwrap();
-    let hierarchy = Hierarchy::new(roads, &order, monitor).unwrap();
-    router.build_index(Arc::new(hierarchy), monitor).unwrap();
+    let (monitor, (layout, _)) = (&Monitor::default(), hills::streets(SIDE));
+    let order = dissection_order(&layout, monitor).unwrap();
+    router.network().contract(&order, monitor).unwrap();
+    router.build_index(monitor).unwrap();
     let full = router.graph().battery().usable();
 
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
@@ -37,7 +38,7 @@ fn main() {
         Backward,
         Bidirectional,
         Parallel,
-        ProfileAlgorithm::Index,
+        ProfileAlgorithm::Auto,
     ] {
         time(format!("{algorithm:?}"), &|from, to| {
             black_box(router.profile(from, to, algorithm, true));

@@ -6,38 +6,43 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::error::require;
+use crate::index::hub_labels::Thriftiest;
 use crate::index::matrix::all_pairs;
-use crate::index::{PartSums, QuickIndex, Quickest, Thriftiest};
-use crate::measure::Gauge;
+use crate::measure::{Gauge, ShortcutMeasures};
+use crate::network::unprepared;
 use crate::trip::Trip;
-use crate::trips::pace::Pacer;
+use crate::trips::quickest::Quickest;
 use crate::{
-    Clock, Envelope, Error, Hierarchy, Location, Measure, Monitor, Place, Profile,
-    ProfileAlgorithm, ProfileAnswer, ProfileTable, Result, Router, Sizes, Stats,
+    Envelope, Location, Measure, Monitor, Place, Profile, ProfileAlgorithm, ProfileAnswer,
+    ProfileTable, Result, Router, Stats,
 };
 
-/// Makes tables of one kind of route, on the current rayon pool. Each call must bring the same sizes.
+/// The route that a table holds for each trip.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preference {
+    /// Those that are thriftiest at some charge.
+    Thriftiest,
+    /// The quickest, whatever the battery.
+    Fastest,
+}
+
+/// Makes tables of one kind of route, on the current rayon pool.
 #[derive(Debug)]
 pub struct Batch {
     router: Arc<Router>,
-    kind: Kind,
-}
-
-#[derive(Debug)]
-enum Kind {
-    /// With the measures of the shortcuts in the router's index.
-    Thriftiest(OnceLock<PartSums<4>>),
-    Fastest(Arc<Clock>, OnceLock<Box<QuickIndex>>),
+    preference: Preference,
+    /// Those of the shortcuts in the router's index for that kind.
+    measures: OnceLock<ShortcutMeasures>,
 }
 
 impl Batch {
-    /// For the thriftiest routes; with a clock, for the quickest one whatever the battery.
-    pub fn new(router: Arc<Router>, clock: Option<Arc<Clock>>) -> Self {
-        let kind = match clock {
-            None => Kind::Thriftiest(OnceLock::new()),
-            Some(clock) => Kind::Fastest(clock, OnceLock::new()),
-        };
-        Self { router, kind }
+    /// It builds nothing yet.
+    pub fn new(router: Arc<Router>, preference: Preference) -> Self {
+        Self {
+            router,
+            preference,
+            measures: OnceLock::new(),
+        }
     }
 
     /// The router that it asks.
@@ -45,22 +50,24 @@ impl Batch {
         &self.router
     }
 
-    /// Builds the index for its kind of route, unless that exists.
-    pub fn build_index(&self, hierarchy: Arc<Hierarchy>, monitor: &Monitor) -> Result<()> {
-        let Kind::Fastest(clock, index) = &self.kind else {
-            return self.router.build_index(hierarchy, monitor);
-        };
-        if index.get().is_none() {
-            let _ = index.set(QuickIndex::new(self.pacer(clock), hierarchy, monitor)?.into());
+    /// Its kind of route.
+    pub fn preference(&self) -> Preference {
+        self.preference
+    }
+
+    /// Builds the index for its kind of route, unless that exists. The network must be contracted.
+    pub fn build_index(&self, monitor: &Monitor) -> Result<()> {
+        match self.preference {
+            Preference::Thriftiest => self.router.build_index(monitor),
+            Preference::Fastest => self.router.build_fastest_index(monitor).map(drop),
         }
-        Ok(())
     }
 
     /// Whether that index exists.
     pub fn has_index(&self) -> bool {
-        match &self.kind {
-            Kind::Thriftiest(_) => self.router.has_index(),
-            Kind::Fastest(_, index) => index.get().is_some(),
+        match self.preference {
+            Preference::Thriftiest => self.router.has_index(),
+            Preference::Fastest => self.router.fastest_index.get().is_some(),
         }
     }
 
@@ -68,7 +75,6 @@ impl Batch {
     pub fn pairs(
         &self,
         [origins, destinations]: [&[Location]; 2],
-        sizes: Sizes,
         algorithm: ProfileAlgorithm,
         monitor: &Monitor,
     ) -> Result<ProfileTable> {
@@ -86,8 +92,7 @@ impl Batch {
             let mut table = ProfileTable::default();
             for (origin, destination) in origins.iter().zip(destinations) {
                 let (begin, spots) = (Instant::now(), origin.trip_to(destination, graph.roads()));
-                let places = spots.map(|spot| &spot.place);
-                let (ways, expansions) = self.ways(places, Gauge { graph, sizes }, algorithm);
+                let (ways, expansions) = self.ways(spots.map(|spot| &spot.place), algorithm);
                 table.push(ways);
                 (table.stats).push((expansions, begin.elapsed().as_secs_f64()).into());
                 monitor.advance(1)?;
@@ -99,30 +104,23 @@ impl Batch {
     }
 
     /// Each origin with each destination, row by row. It needs the index.
-    pub fn matrix(
-        &self,
-        places: [&[Location]; 2],
-        sizes: Sizes,
-        monitor: &Monitor,
-    ) -> Result<ProfileTable> {
-        let graph = self.router.graph();
+    pub fn matrix(&self, places: [&[Location]; 2], monitor: &Monitor) -> Result<ProfileTable> {
+        let gauge = Gauge {
+            graph: self.router.graph(),
+        };
         match (self.thriftiest(), self.quickest()) {
-            (Some(index), _) => all_pairs(&index, Gauge { graph, sizes }, places, monitor),
-            (_, Some(index)) => all_pairs(&index, Gauge { graph, sizes }, places, monitor),
-            _ => Err(Error::Input("this query needs the index".into())),
+            (Some(index), _) => all_pairs(&index, gauge, places, monitor),
+            (_, Some(index)) => all_pairs(&index, gauge, places, monitor),
+            _ => Err(unprepared()),
         }
     }
 
     /// One trip of a table again, with its paths.
     pub fn profile(&self, [from, to]: [&Place; 2], algorithm: ProfileAlgorithm) -> ProfileAnswer {
-        let Kind::Fastest(clock, _) = &self.kind else {
+        if self.preference == Preference::Thriftiest {
             return self.router.profile(from, to, algorithm, true);
-        };
-        let path = match self.quickest() {
-            Some(index) if algorithm == ProfileAlgorithm::Index => index.path([from, to]),
-            _ => self.pacer(clock).search(from, to).0,
-        };
-        let graph = self.router.graph();
+        }
+        let (graph, (path, _)) = (self.router.graph(), self.router.quickest(from, to));
         match path.map(|path| (path.profile(graph), path)) {
             Some((profile, path)) if profile != Profile::IMPASSABLE => ProfileAnswer {
                 envelope: Envelope::new(&[profile], graph.capacity()),
@@ -137,13 +135,15 @@ impl Batch {
     fn ways(
         &self,
         places @ [from, to]: [&Place; 2],
-        gauge: Gauge,
         algorithm: ProfileAlgorithm,
     ) -> (Vec<Measure>, u64) {
-        let indexed = algorithm == ProfileAlgorithm::Index;
+        let gauge = Gauge {
+            graph: self.router.graph(),
+        };
+        let indexed = algorithm == ProfileAlgorithm::Auto;
         if indexed && let Some(ways) = self.thriftiest() {
             let trip = Trip::new(gauge.graph, from, to);
-            return ways.index.query(gauge.graph, &trip, |found| {
+            return self.router.query(ways.index, &trip, |found| {
                 let labels = Envelope::new(&found.profiles(), gauge.graph.capacity()).labels;
                 let measure = |&label| found.measure(label, ways, gauge);
                 (labels.iter().map(measure).collect(), found.expansions)
@@ -152,8 +152,8 @@ impl Batch {
         if indexed && let Some(index) = self.quickest() {
             return (Vec::from_iter(index.measure(places, gauge)), 0);
         }
-        if let Kind::Fastest(clock, _) = &self.kind {
-            let (path, expansions) = self.pacer(clock).search(from, to);
+        if self.preference == Preference::Fastest {
+            let (path, expansions) = self.router.quickest(from, to);
             return (
                 Vec::from_iter(path.map(|path| gauge.path(&path))),
                 expansions,
@@ -165,23 +165,28 @@ impl Batch {
     }
 
     fn thriftiest(&self) -> Option<Thriftiest<'_>> {
-        let (Kind::Thriftiest(measures), Some(index)) = (&self.kind, self.router.index()) else {
-            return None;
-        };
-        let measures = measures.get_or_init(|| PartSums::new(&index.recipes));
+        let index = self
+            .router
+            .index()
+            .filter(|_| self.preference == Preference::Thriftiest)?;
+        let measures = self
+            .measures
+            .get_or_init(|| ShortcutMeasures::dense(&index.unpacker));
         Some(Thriftiest { index, measures })
     }
 
     fn quickest(&self) -> Option<Quickest<'_>> {
-        let Kind::Fastest(clock, index) = &self.kind else {
-            return None;
-        };
-        let (index, pacer) = (&**index.get()?, self.pacer(clock));
-        Some(Quickest { index, pacer })
-    }
-
-    fn pacer<'a>(&'a self, clock: &'a Clock) -> Pacer<'a> {
-        let graph = self.router.graph();
-        Pacer { graph, clock }
+        let index = self
+            .router
+            .fastest_index
+            .get()
+            .filter(|_| self.preference == Preference::Fastest)?;
+        Some(Quickest {
+            tree: &self.router.network().hierarchy().ok()?.tree,
+            index,
+            measures: self
+                .measures
+                .get_or_init(|| ShortcutMeasures::dense(&index.unpacker)),
+        })
     }
 }

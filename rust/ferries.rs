@@ -8,13 +8,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::ids::Direction;
-use crate::roads::chord;
+use crate::roads::shapes::chord;
 use crate::{Node, Roads};
 
 /// For each site: the sum of the chords to the nearest berth, along roads in either direction.
 pub(crate) fn distances(roads: &Roads, berths: &[Node]) -> Vec<u32> {
     let sites = roads.sites();
-    let mut distance = vec![u32::MAX; sites.count()];
+    let mut distance = vec![u32::MAX; roads.junction_count()];
     let berths = berths.iter().map(|&node| sites.of(node));
     let mut queue: BinaryHeap<_> = berths.clone().map(|site| Reverse((0, site))).collect();
     berths.for_each(|site| distance[site] = 0);
@@ -24,9 +24,12 @@ pub(crate) fn distances(roads: &Roads, berths: &[Node]) -> Vec<u32> {
         }
         let here = sites.position(site).map(f64::from);
         for direction in Direction::BOTH {
-            let at = |node| roads.adjacency(direction).arcs_at(Node(node));
-            for &arc in (sites.nodes(site).flat_map(at)).filter(|&&arc| !roads.is_turn(arc)) {
-                let next = sites.of(roads.far_end(arc, direction));
+            let around = |node| roads.adjacency(direction).neighbours(Node(node));
+            for next in sites
+                .nodes(site)
+                .flat_map(around)
+                .map(|&node| sites.of(node))
+            {
                 let sum = so_far.saturating_add(chord(sites.position(next), here) as u32);
                 if sum < distance[next] {
                     distance[next] = sum;

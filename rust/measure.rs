@@ -3,10 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::ids::Direction;
-use crate::index::{Cookbook, Packed, Part, PartSums};
+use crate::index::sums::{ShortcutSums, Words};
+use crate::index::unpack::{PackedEdge, Unpacker};
 use crate::trip::Anchor;
-use crate::trips::clock::MICROS_PER_S;
-use crate::{ArcId, Clock, Energy, Graph, Path, Profile, Step};
+use crate::{ArcId, EdgeId, Energy, Graph, Path, Profile, Step};
 
 /// A way, in driving order. Its length and time hold even if no battery can drive it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -16,6 +16,9 @@ pub struct Measure {
     pub profile: Profile,
     /// The largest sum of any run of its energies: how far a battery falls after it was full.
     dip: Energy,
+    /// The most that it has gained since its start at any point, and the first arc where it has.
+    pub(crate) most_gained: Energy,
+    pub(crate) fullest_on: ArcId,
     /// NaN if the roads have no lengths.
     pub metres: f64,
     /// NaN if they have no times.
@@ -23,12 +26,22 @@ pub struct Measure {
 }
 
 impl Measure {
+    pub(crate) const WORDS: usize = size_of::<Self>() / size_of::<u64>();
+
     #[inline]
     pub(crate) fn then(self, next: Self, capacity: Energy) -> Self {
         let profile = self.profile.link(next.profile, capacity);
+        let gained_later = next.most_gained.saturating_sub(self.profile.net);
+        let is_fuller = gained_later > self.most_gained;
         Self {
             profile: profile.unwrap_or(Profile::IMPASSABLE),
             dip: (self.dip.max(next.dip)).max(self.profile.full + next.profile.need),
+            most_gained: self.most_gained.max(gained_later),
+            fullest_on: if is_fuller {
+                next.fullest_on
+            } else {
+                self.fullest_on
+            },
             metres: self.metres + next.metres,
             seconds: self.seconds + next.seconds,
         }
@@ -38,55 +51,46 @@ impl Measure {
     pub fn lowest(self, charge: Energy, capacity: Energy) -> Energy {
         (charge - self.profile.need).min(capacity - self.dip)
     }
+
+    /// Whether a full battery loses energy on the way.
+    pub fn overflows(self, charge: Energy, capacity: Energy) -> bool {
+        self.most_gained > capacity - charge
+    }
 }
 
-impl Packed<4> for Measure {
-    fn pack(self) -> [u64; 4] {
+impl Words<{ Self::WORDS }> for Measure {
+    fn to_words(self) -> [u64; Self::WORDS] {
         bytemuck::cast(self)
     }
 
-    fn unpack(words: [u64; 4]) -> Self {
+    fn from_words(words: [u64; Self::WORDS]) -> Self {
         bytemuck::cast(words)
     }
 }
 
-/// The length and the time of each segment and turn, as the input has them.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sizes<'a> {
-    /// A turn has no length, and so no entry.
-    pub metres: &'a [f64],
-    /// Empty if they are unknown, or left to the clock.
-    pub seconds: &'a [f64],
-    /// Tells the seconds that are not listed.
-    pub clock: Option<&'a Clock>,
-}
-
-impl Sizes<'_> {
-    /// The metres and the seconds.
-    #[inline]
-    pub(crate) fn of(&self, segment: usize) -> [f64; 2] {
-        let metres = self.metres.get(segment).copied().unwrap_or(0.0);
-        [metres, self.seconds_of(segment)]
-    }
-
-    #[inline]
-    pub(crate) fn seconds_of(&self, segment: usize) -> f64 {
-        let timed =
-            || (self.clock).map_or(f64::NAN, |all| all.segment(segment) as f64 / MICROS_PER_S);
-        self.seconds.get(segment).copied().unwrap_or_else(timed)
-    }
-}
+/// The measures of one index's shortcuts.
+pub(crate) type ShortcutMeasures = ShortcutSums<{ Measure::WORDS }>;
 
 /// Measures ways on one graph.
 #[derive(Clone, Copy)]
 pub(crate) struct Gauge<'a> {
     pub graph: &'a Graph,
-    pub sizes: Sizes<'a>,
 }
 
 impl Gauge<'_> {
     pub fn path(&self, path: &Path) -> Measure {
-        self.sum(path.steps(self.graph.roads()))
+        let (roads, capacity) = (self.graph.roads(), self.graph.capacity());
+        let (first, whole, last) = path.parts(roads);
+        let part = |step: Step| {
+            let (share, energy) = (step.to - step.from, step.energy(self.graph));
+            self.step(step, energy, share * step.seconds(roads))
+        };
+        let all = first
+            .map(part)
+            .chain(whole.iter().map(|&arc| self.arc(arc)));
+        (all.chain(last.map(part))).fold(Measure::default(), |so_far, next| {
+            so_far.then(next, capacity)
+        })
     }
 
     /// The way between a place and an anchor of the search in `direction` from there.
@@ -95,11 +99,16 @@ impl Gauge<'_> {
         part.map_or_else(Measure::default, |part| self.path(&part))
     }
 
-    /// A shortcut of the index that `recipes` and `known` belong to.
+    /// An edge or a shortcut of the index that `unpacker` and `known` belong to.
     #[inline]
-    pub fn part(&self, part: Part, recipes: &impl Cookbook, known: &PartSums<4>) -> Measure {
+    pub fn packed(
+        &self,
+        packed: PackedEdge,
+        unpacker: &Unpacker,
+        known: &ShortcutMeasures,
+    ) -> Measure {
         let link = |first: Measure, second| first.then(second, self.graph.capacity());
-        known.of(part, recipes, |arc| self.arc(arc), link)
+        known.of(packed, unpacker, |edge| self.edge(edge), link)
     }
 
     /// A way that a search in `direction` has followed so far, and one `more` step of it.
@@ -111,28 +120,40 @@ impl Gauge<'_> {
         }
     }
 
-    fn arc(&self, arc: ArcId) -> Measure {
-        self.sum(self.graph.roads().segments(arc).map(|segment| Step {
-            arc,
-            segment,
-            from: 0.0,
-            to: 1.0,
-        }))
+    fn edge(&self, edge: EdgeId) -> Measure {
+        let (roads, capacity) = (self.graph.roads(), self.graph.capacity());
+        let road = self.arc(roads.road(edge));
+        (roads.turn(edge)).map_or(road, |turn| self.arc(turn).then(road, capacity))
     }
 
-    fn sum(&self, steps: impl Iterator<Item = Step>) -> Measure {
-        let capacity = self.graph.capacity();
-        steps.fold(Measure::default(), |so_far, step| {
-            let profile = Profile::segment(step.energy(self.graph), capacity);
-            let share = step.to - step.from;
-            let [metres, seconds] = self.sizes.of(step.segment).map(|whole| share * whole);
-            let next = Measure {
-                profile,
-                dip: profile.need,
-                metres,
-                seconds,
-            };
-            so_far.then(next, capacity)
-        })
+    fn arc(&self, arc: ArcId) -> Measure {
+        let roads = self.graph.roads();
+        let figures = self.graph.energies(arc).zip(roads.seconds(arc));
+        (roads.segments(arc).zip(figures)).fold(
+            Measure::default(),
+            |so_far, (segment, (energy, seconds))| {
+                let whole = Step {
+                    arc,
+                    segment,
+                    from: 0.0,
+                    to: 1.0,
+                };
+                so_far.then(self.step(whole, energy, seconds), self.graph.capacity())
+            },
+        )
+    }
+
+    #[inline]
+    fn step(&self, step: Step, energy: i64, seconds: f64) -> Measure {
+        let profile = Profile::segment(energy, self.graph.capacity());
+        let lengths_m = &self.graph.roads().layout.length_m;
+        Measure {
+            profile,
+            dip: profile.need,
+            most_gained: (-profile.net).max(0),
+            fullest_on: step.arc,
+            metres: (step.to - step.from) * lengths_m.get(step.segment).copied().unwrap_or(0.0),
+            seconds,
+        }
     }
 }

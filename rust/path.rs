@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::{ArcId, Graph, Node, Profile, Roads};
+use crate::{ArcId, EdgeId, Graph, Node, OpenRoads, Profile, Roads};
 
 /// What the floating-point error of a snapped position may add to a share of a segment.
 const SHARE_NOISE_MWH: f64 = 0.01;
@@ -13,7 +13,7 @@ const SHARE_NOISE_MWH: f64 = 0.01;
 pub struct Path {
     /// The node at which it starts, unless it starts in mid-arc.
     pub(crate) origin: Option<Node>,
-    /// The arcs in driving order, those that it drives only in part too.
+    /// The roads' arcs and the turns in driving order, those that it drives only in part too.
     pub arcs: Vec<ArcId>,
     /// How many segments of the first arc lie before its start.
     pub(crate) from: f64,
@@ -35,9 +35,22 @@ pub struct Step {
 }
 
 impl Step {
+    /// How many of its arc's segments lie before it.
+    pub(crate) fn number(self, roads: &Roads) -> usize {
+        self.segment - roads.segments(self.arc).start
+    }
+
+    /// The time of its whole segment.
+    pub(crate) fn seconds(self, roads: &OpenRoads) -> f64 {
+        match roads.edge_of_turn(self.arc) {
+            Some(edge) => roads.turning(edge).seconds,
+            None => roads.driving(self.arc).segment(self.number(roads)).seconds,
+        }
+    }
+
     /// A part costs its share of the segment, rounded up like every cost.
     pub(crate) fn energy(self, graph: &Graph) -> i64 {
-        let whole = graph.segment_energy(self.segment);
+        let whole = graph.energies(self.arc).at(self.number(graph.roads()));
         match self.to - self.from {
             1.0 => whole,
             share => (whole as f64 * share - SHARE_NOISE_MWH).ceil() as i64,
@@ -92,8 +105,7 @@ impl Path {
     /// The energy of each step, in mWh.
     pub(crate) fn energies(&self, graph: &Graph) -> impl Iterator<Item = i64> {
         let (first, whole, last) = self.parts(graph.roads());
-        whole.iter().for_each(|&arc| graph.prefetch_energies(arc));
-        let whole = whole.iter().flat_map(|&arc| graph.arc_energies(arc));
+        let whole = whole.iter().flat_map(|&arc| graph.energies(arc));
         let energy = |step: Step| step.energy(graph);
         first.map(energy).chain(whole).chain(last.map(energy))
     }
@@ -125,23 +137,21 @@ impl Path {
     }
 }
 
-/// Cuts the cycles out of a run of arcs. No cycle gains energy, so its profile gets no worse.
-pub(crate) fn without_cycles(roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
+/// Cuts the cycles out of a run of edges from `start`. No cycle gains energy, so its profile gets
+/// no worse.
+pub(crate) fn without_cycles(roads: &Roads, start: Node, edges: Vec<EdgeId>) -> Vec<EdgeId> {
     let last_visit: HashMap<Node, usize> =
-        (arcs.iter().map(|&arc| roads.head(arc)).zip(1..)).collect();
-    let mut simple = Vec::with_capacity(arcs.len());
-    let first = arcs
-        .first()
-        .and_then(|&arc| last_visit.get(&roads.tail(arc)));
-    let mut next = first.copied().unwrap_or(0);
-    while let Some(&arc) = arcs.get(next) {
-        simple.push(arc);
-        next = last_visit[&roads.head(arc)];
+        (edges.iter().map(|&edge| roads.edge_head(edge)).zip(1..)).collect();
+    let mut simple = Vec::with_capacity(edges.len());
+    let mut next = last_visit.get(&start).copied().unwrap_or(0);
+    while let Some(&edge) = edges.get(next) {
+        simple.push(edge);
+        next = last_visit[&roads.edge_head(edge)];
     }
     simple
 }
 
-/// Makes [`without_cycles`] nearly free for the usual run of arcs, which has none.
+/// Makes [`without_cycles`] nearly free for the usual run of edges, which has none.
 #[derive(Debug)]
 pub(crate) struct CycleFinder {
     /// A bit for each node; all clear between calls.
@@ -154,9 +164,11 @@ impl CycleFinder {
         Self { visited }
     }
 
-    pub fn cut_out(&mut self, roads: &Roads, arcs: Vec<ArcId>) -> Vec<ArcId> {
-        let heads = arcs.iter().map(|&arc| roads.head(arc));
-        let nodes = heads.chain(arcs.first().map(|&arc| roads.tail(arc)));
+    pub fn cut_out(&mut self, roads: &Roads, start: Node, edges: Vec<EdgeId>) -> Vec<EdgeId> {
+        let nodes = edges
+            .iter()
+            .map(|&edge| roads.edge_head(edge))
+            .chain([start]);
         let mut repeats = 0;
         nodes.clone().for_each(|node| {
             let (word, bit) = (&mut self.visited[node.index() / 64], 1 << (node.0 % 64));
@@ -165,8 +177,8 @@ impl CycleFinder {
         });
         nodes.for_each(|node| self.visited[node.index() / 64] = 0);
         match repeats {
-            0 => arcs,
-            _ => without_cycles(roads, arcs),
+            0 => edges,
+            _ => without_cycles(roads, start, edges),
         }
     }
 }

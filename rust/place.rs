@@ -1,8 +1,7 @@
 //! Where a trip starts or ends: at a junction, or in mid-road.
 
-use crate::connection::connected;
 use crate::ids::Direction::{self, Backward, Forward};
-use crate::{ArcId, Node, Roads};
+use crate::{ArcId, Node, OpenRoads};
 
 /// A point inside an arc.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,28 +21,38 @@ pub enum Place {
     Road(Box<[RoadPoint]>),
 }
 
+/// A node at which a search from a place enters the graph.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub node: Node,
+    /// The place, if it lies in mid-road.
+    pub point: Option<RoadPoint>,
+    /// For the end of a trip in mid-road: the turn into that road.
+    pub turn: Option<ArcId>,
+}
+
 impl Place {
-    /// The nodes at which a search in `direction` from here enters the graph, each with the point
-    /// from which it gets there.
+    /// Where a search in `direction` from here enters the graph.
     ///
     /// A trip starts with no turn behind it, so never at a copy of a junction or on an arc that
     /// leaves one. It may end at any.
-    pub(crate) fn entries(
-        &self,
-        roads: &Roads,
-        direction: Direction,
-    ) -> Vec<(Node, Option<RoadPoint>)> {
+    pub(crate) fn entries(&self, roads: &OpenRoads, direction: Direction) -> Vec<Entry> {
+        let entry = |node, point, turn| Entry { node, point, turn };
         match (self, direction) {
-            (&Self::Node(node), Forward) => vec![(node, None)],
-            (&Self::Node(node), Backward) => {
-                let ends = roads
-                    .with_copies(node)
-                    .filter(|&node| !roads.is_entry(node));
-                ends.map(|node| (node, None)).collect()
-            }
-            (Self::Road(points), _) => (points.iter())
-                .filter(|point| direction == Backward || roads.starts_trips(point.arc))
-                .map(|&point| (roads.far_end(point.arc, direction), Some(point)))
+            (&Self::Node(node), Forward) => vec![entry(node, None, None)],
+            (&Self::Node(node), Backward) => (roads.with_copies(node))
+                .map(|node| entry(node, None, None))
+                .collect(),
+            (Self::Road(points), Forward) => (points.iter())
+                .filter(|point| roads.starts_trips(point.arc))
+                .map(|&point| entry(roads.head(point.arc), Some(point), None))
+                .collect(),
+            (Self::Road(points), Backward) => (points.iter())
+                .flat_map(|&point| {
+                    let open =
+                        (roads.edges_onto(point.arc)).filter(|&(edge, _)| roads.is_open(edge));
+                    open.map(move |(edge, tail)| entry(tail, Some(point), roads.turn(edge)))
+                })
                 .collect(),
         }
     }
@@ -59,14 +68,29 @@ impl Place {
     }
 
     /// Whether a road leads from here to `destination`, whatever the battery.
-    pub fn leads_to(&self, destination: &Self, roads: &Roads) -> bool {
-        if let (&Self::Node(from), &Self::Node(to)) = (self, destination) {
-            return roads.with_copies(to).any(|to| connected(roads, from, to));
-        }
-        let goals = destination.entries(roads, Backward);
-        let leads_on = |&(from, _): &_| goals.iter().any(|&(to, _)| connected(roads, from, to));
+    pub fn leads_to(&self, destination: &Self, roads: &OpenRoads) -> bool {
+        let mut goals = destination.entries(roads, Backward);
+        // Nothing leads to a junction that has turn costs, and to find that out takes a walk.
+        goals.sort_by_key(|goal| !roads.is_copy(goal.node));
+        let leads_on = |from: &Entry| goals.iter().any(|to| roads.connects(from.node, to.node));
         self.within_arcs(destination).next().is_some()
             || self.entries(roads, Forward).iter().any(leads_on)
+    }
+
+    /// If no road leads to `destination`: which of the two (0 or 1) is shut in on less road, and
+    /// the arcs and turns that a walk from there meets, the closed ones too.
+    pub fn stranded(&self, destination: &Self, roads: &OpenRoads) -> (usize, Vec<ArcId>) {
+        let places = [self, destination];
+        let (end, mut met) = roads.stranded(Direction::BOTH.map(|direction| {
+            let entries = places[direction as usize].entries(roads, direction);
+            entries.iter().map(|entry| entry.node).collect()
+        }));
+        for point in places[end].points() {
+            met.push(point.arc);
+            let onto = roads.edges_onto(point.arc).filter(|_| end == 1);
+            met.extend(onto.filter_map(|(edge, _)| roads.turn(edge)));
+        }
+        (end, met)
     }
 
     pub(crate) fn points(&self) -> &[RoadPoint] {
@@ -116,7 +140,7 @@ impl From<Node> for Location {
 
 impl Location {
     /// The spots for a trip from here: the nearest two, unless only a fallback gives it a road.
-    pub fn trip_to<'a>(&'a self, destination: &'a Self, roads: &Roads) -> [&'a Spot; 2] {
+    pub fn trip_to<'a>(&'a self, destination: &'a Self, roads: &OpenRoads) -> [&'a Spot; 2] {
         let nearest = [&self.nearest, &destination.nearest];
         if self.fallback.is_none() && destination.fallback.is_none() {
             return nearest;

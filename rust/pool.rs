@@ -16,7 +16,10 @@ pub(crate) trait Workspace {
 }
 
 /// A workspace in which a query touched more entries is dropped, which gives its pages back.
-pub(crate) const MOST_USED: usize = 1 << 21;
+const MOST_USED: usize = 1 << 20;
+
+/// About what a search keeps for each node.
+const BYTES_PER_NODE: usize = 32;
 
 /// As many workspaces as queries have ever run at once.
 #[derive(Debug)]
@@ -39,13 +42,6 @@ impl<T: Workspace> Pool<T> {
         result
     }
 
-    pub fn lend_many<R>(&self, count: usize, query: impl FnOnce(&mut [T]) -> R) -> R {
-        let mut workspaces: Vec<T> = (0..count).map(|_| self.take()).collect();
-        let result = query(&mut workspaces);
-        workspaces.into_iter().for_each(|each| self.put_back(each));
-        result
-    }
-
     fn take(&self) -> T {
         let idle = lock(&self.idle).pop();
         idle.unwrap_or_else(|| T::new(self.size))
@@ -56,6 +52,11 @@ impl<T: Workspace> Pool<T> {
             workspace.clear();
             lock(&self.idle).push(workspace);
         }
+    }
+
+    /// At most about so much memory is idle here.
+    pub fn bytes(&self) -> usize {
+        lock(&self.idle).len() * self.size * BYTES_PER_NODE
     }
 
     pub fn lend_two<R>(&self, query: impl FnOnce([&mut T; 2]) -> R) -> R {

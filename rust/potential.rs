@@ -1,19 +1,19 @@
 //! A potential for energies that heights do not explain.
 //!
-//! A potential `p` is valid if `energy >= p[head] - p[tail]` on every arc. One exists exactly if
+//! A potential `p` is valid if `energy >= p[head] - p[tail]` on every edge. One exists exactly if
 //! no cycle gains energy.
 
 use std::collections::VecDeque;
 
-use crate::ids::NONE;
+use crate::ids::{Direction::Forward, NONE};
 use crate::{Error, Node, Result, Roads};
 
 /// Finds a valid potential for each node, or a cycle that gains energy.
 ///
 /// This is Bellman-Ford from a source before all nodes, with Tarjan's subtree disassembly: when a
-/// node improves, its descendants are out of date and leave the tree. Meeting the arc's own tail
+/// node improves, its descendants are out of date and leave the tree. Meeting the edge's own tail
 /// among them closes a gaining cycle.
-pub(crate) fn compute(roads: &Roads, arc_energy: &[i64]) -> Result<Vec<i64>> {
+pub(crate) fn compute(roads: &Roads, edge_energy: &[i64]) -> Result<Vec<i64>> {
     let mut potential = vec![0; roads.node_count()];
     let mut tree = Tree::star(roads.node_count());
     let mut queue: VecDeque<Node> = roads.nodes().collect();
@@ -23,9 +23,8 @@ pub(crate) fn compute(roads: &Roads, arc_energy: &[i64]) -> Result<Vec<i64>> {
         if !tree.contains(tail) {
             continue;
         }
-        for arc in roads.arcs_from(tail) {
-            let head = roads.head(arc);
-            let reached = potential[tail.index()] + arc_energy[arc.index()];
+        for (edge, head) in roads.edges_at(tail, Forward) {
+            let reached = potential[tail.index()] + edge_energy[edge.index()];
             if reached >= potential[head.index()] {
                 continue;
             }

@@ -90,16 +90,6 @@ impl Profile {
         self.need.max(arrival + self.net)
     }
 
-    /// The better of each of the three numbers, which is a bound on both paths.
-    #[inline]
-    pub(crate) fn best_of(self, other: Self) -> Self {
-        Self {
-            need: self.need.min(other.need),
-            net: self.net.min(other.net),
-            full: self.full.min(other.full),
-        }
-    }
-
     /// Whether this is at least as good as `other` in all three numbers, and so at every charge.
     #[inline]
     pub fn dominates(self, other: Self) -> bool {

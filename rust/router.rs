@@ -3,8 +3,12 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use crate::guide::{Blend, Guide};
+use crate::heuristic::{Estimate, LowerBound};
 use crate::ids::Direction::{self, Backward, Forward};
-use crate::index::Index;
+use crate::index::profile_index::ProfileIndex;
+use crate::index::query::{Found, QueryWorkspace};
+use crate::index::scalar::ScalarIndex;
 use crate::pool::Pool;
 use crate::search::known_charge::ChargeSearch;
 use crate::search::labels::Labels;
@@ -14,11 +18,8 @@ use crate::search::{
     bidirectional,
     solutions::{Solution, Solutions},
 };
-use crate::trip::Trip;
-use crate::trips::{bounds::Memo, leg::Sites, range::Flood, resumable::Sums};
-use crate::{
-    Energy, Envelope, Error, Graph, Hierarchy, Monitor, Path, Place, Profile, Result, Tour,
-};
+use crate::trip::{Anchor, Trip};
+use crate::{Energy, Envelope, Graph, Monitor, Network, Path, Place, Profile, Result, Tour};
 
 /// A search for every starting charge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +32,8 @@ pub enum ProfileAlgorithm {
     Bidirectional,
     /// Pr-BA* on two threads.
     Parallel,
-    /// The index, or [`Self::Forward`] while the router has none.
-    Index,
+    /// The index; without one, Pr-A* from the origin under the best bounds at hand.
+    Auto,
 }
 
 /// A search for one starting charge.
@@ -42,8 +43,8 @@ pub enum ChargeAlgorithm {
     Dijkstra,
     /// A*.
     AStar,
-    /// The index, or [`Self::AStar`] while the router has none.
-    Index,
+    /// The index; without one, A* under the best bounds at hand.
+    Auto,
 }
 
 /// What a query cost.
@@ -91,47 +92,53 @@ pub struct RouteAnswer {
     pub stats: Stats,
 }
 
-/// A graph with the workspaces for its queries.
+/// A graph with its indexes, and the workspaces of the searches that are worth keeping.
 #[derive(Debug)]
 pub struct Router {
+    network: Arc<Network>,
     graph: Graph,
-    index: OnceLock<Index>,
+    index: OnceLock<ProfileIndex>,
+    /// Of its own times, for tables of fastest routes.
+    pub(crate) fastest_index: OnceLock<ScalarIndex>,
+    index_queries: Pool<QueryWorkspace>,
     charge_searches: Pool<ChargeSearch>,
     labels: Pool<Labels>,
     boards: Pool<Board>,
-    pub(crate) floods: Pool<Flood>,
-    pub(crate) memos: Pool<Memo>,
-    pub(crate) sites: Pool<Sites>,
-    pub(crate) sums: Pool<Sums>,
 }
 
 impl Router {
-    /// A router for `graph`.
-    pub fn new(graph: Graph) -> Self {
+    /// A router for a graph on the network's roads.
+    pub fn new(network: Arc<Network>, graph: Graph) -> Self {
         let node_count = graph.roads().node_count();
         Self {
+            network,
             graph,
             index: OnceLock::new(),
+            fastest_index: OnceLock::new(),
+            index_queries: Pool::new(node_count),
             charge_searches: Pool::new(node_count),
             labels: Pool::new(node_count),
             boards: Pool::new(node_count),
-            floods: Pool::new(node_count),
-            memos: Pool::new(node_count),
-            sites: Pool::new(node_count),
-            sums: Pool::new(node_count),
         }
     }
 
+    /// What it shares with the other routers on its roads.
+    pub fn network(&self) -> &Arc<Network> {
+        &self.network
+    }
+
     /// The graph that it searches.
+    #[inline]
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
 
-    /// Customizes a hierarchy of this router's roads, on the current rayon pool.
-    pub fn build_index(&self, hierarchy: Arc<Hierarchy>, monitor: &Monitor) -> Result<()> {
+    /// Customizes the contracted network, on the current rayon pool.
+    pub fn build_index(&self, monitor: &Monitor) -> Result<()> {
         if self.index.get().is_none() {
+            let hierarchy = self.network.hierarchy()?.clone();
             // Another thread may have built an equal one in the meantime.
-            let _ = self.index.set(Index::new(&self.graph, hierarchy, monitor)?);
+            let _ = (self.index).set(ProfileIndex::new(&self.graph, hierarchy, monitor)?);
         }
         Ok(())
     }
@@ -143,15 +150,46 @@ impl Router {
 
     /// The memory that the index holds, if there is one.
     pub fn index_bytes(&self) -> Option<usize> {
-        self.index.get().map(Index::bytes)
+        self.index.get().map(ProfileIndex::bytes)
     }
 
-    pub(crate) fn index(&self) -> Option<&Index> {
+    /// Roughly all the memory that it holds of its own: what it has priced, its indexes and its
+    /// idle workspaces.
+    pub fn bytes(&self) -> usize {
+        let indexes = self.index_bytes().unwrap_or(0)
+            + self.fastest_index.get().map_or(0, ScalarIndex::bytes);
+        let workspaces = self.charge_searches.bytes() + self.labels.bytes() + self.boards.bytes();
+        self.graph.priced_bytes() + indexes + workspaces
+    }
+
+    pub(crate) fn index(&self) -> Option<&ProfileIndex> {
         self.index.get()
     }
 
-    pub(crate) fn required_index(&self) -> Result<&Index> {
-        (self.index.get()).ok_or_else(|| Error::Input("this query needs the index".into()))
+    /// Answers a trip from the index, and lends the answer to `read`.
+    pub(crate) fn query<T>(
+        &self,
+        index: &ProfileIndex,
+        trip: &Trip,
+        read: impl FnOnce(Found) -> T,
+    ) -> T {
+        (self.index_queries).lend(|workspace| read(workspace.query(index, &self.graph, trip)))
+    }
+
+    /// A lower bound on `blend`, for a search in `direction` that ends at `goals`.
+    pub(crate) fn guide(&self, blend: Blend, direction: Direction, goals: &[Anchor]) -> Guide<'_> {
+        Guide::new(Some(&self.network), &self.graph, blend, direction, goals)
+    }
+
+    /// That on a trip's energy, if the network's saved bounds hold for this vehicle.
+    fn saved_guide(&self, trip: &Trip) -> Option<Guide<'_>> {
+        let holds = self.network.is_prepared() && self.graph.energy_bound().is_some();
+        holds.then(|| self.guide(Blend::ENERGY, Forward, trip.goals(Forward)))
+    }
+
+    /// The paper's heuristic for a trip.
+    fn estimate(&self, trip: &Trip, direction: Direction) -> Estimate<'_> {
+        (self.graph.heuristic()).towards(&Anchor::as_goals(trip.goals(direction)), direction)
     }
 
     /// The route that arrives with the most, from a charge that [`crate::Battery::charge`] gave.
@@ -164,19 +202,21 @@ impl Router {
     ) -> RouteAnswer {
         let begin = Instant::now();
         let trip = Trip::new(&self.graph, origin, destination);
-        let (heuristic, goals) = (&self.graph.heuristic, trip.goals(Forward));
-        let search = |estimate| {
-            (self.charge_searches).lend(|search| search.run(&self.graph, &trip, charge, estimate))
-        };
+        let search = |estimate| self.search_from(charge, &trip, estimate);
         let (best, expansions) = match (algorithm, self.index.get()) {
-            (ChargeAlgorithm::Index, Some(index)) => {
-                index.query(&self.graph, &trip, |mut found| {
-                    (found.best_from(charge), found.expansions)
-                })
-            }
+            (ChargeAlgorithm::Auto, Some(index)) => self.query(index, &trip, |mut found| {
+                (found.best_from(charge), found.expansions)
+            }),
             _ if !origin.leads_to(destination, self.graph.roads()) => (None, 0),
-            (ChargeAlgorithm::Dijkstra, _) => search(heuristic.potential_only(goals, Forward)),
-            _ => search(heuristic.towards(goals, Forward)),
+            (ChargeAlgorithm::Dijkstra, _) => {
+                let goals = Anchor::as_goals(trip.goals(Forward));
+                search(self.graph.heuristic().potential_only(&goals, Forward))
+            }
+            (ChargeAlgorithm::AStar, _) => search(self.estimate(&trip, Forward)),
+            (ChargeAlgorithm::Auto, None) => match self.saved_guide(&trip) {
+                Some(guide) => self.search_from(charge, &trip, guide),
+                None => search(self.estimate(&trip, Forward)),
+            },
         };
         let seconds = begin.elapsed().as_secs_f64();
         let stats = Stats {
@@ -184,6 +224,15 @@ impl Router {
             seconds,
         };
         RouteAnswer { best, stats }
+    }
+
+    fn search_from(
+        &self,
+        charge: Energy,
+        trip: &Trip,
+        estimate: impl LowerBound,
+    ) -> (Option<(Energy, Path)>, u64) {
+        (self.charge_searches).lend(|search| search.run(&self.graph, trip, charge, estimate))
     }
 
     /// The best route for every starting charge.
@@ -203,12 +252,20 @@ impl Router {
         let index = self
             .index
             .get()
-            .filter(|_| algorithm == ProfileAlgorithm::Index);
+            .filter(|_| algorithm == ProfileAlgorithm::Auto);
         let mut answer = match (index, algorithm) {
             (Some(index), _) => query.indexed(index),
             _ if !origin.leads_to(destination, self.graph.roads()) => ProfileAnswer::default(),
-            (None, ProfileAlgorithm::Forward | ProfileAlgorithm::Index) => query.one_way(Forward),
-            (None, ProfileAlgorithm::Backward) => query.one_way(Backward),
+            (None, ProfileAlgorithm::Auto) => match self.saved_guide(&query.trip) {
+                Some(guide) => query.one_way(Forward, guide),
+                None => query.one_way(Forward, self.estimate(&query.trip, Forward)),
+            },
+            (None, ProfileAlgorithm::Forward) => {
+                query.one_way(Forward, self.estimate(&query.trip, Forward))
+            }
+            (None, ProfileAlgorithm::Backward) => {
+                query.one_way(Backward, self.estimate(&query.trip, Backward))
+            }
             (None, ProfileAlgorithm::Bidirectional) => query.both_ways(bidirectional::run),
             (None, ProfileAlgorithm::Parallel) => {
                 query.both_ways(|forward, backward, solutions| {
@@ -229,18 +286,19 @@ struct ProfileQuery<'a> {
 }
 
 impl ProfileQuery<'_> {
-    fn indexed(&self, index: &Index) -> ProfileAnswer {
-        index.query(&self.router.graph, &self.trip, |mut found| {
+    fn indexed(&self, index: &ProfileIndex) -> ProfileAnswer {
+        self.router.query(index, &self.trip, |mut found| {
             self.assemble(&found.profiles(), found.expansions, |label| {
                 found.path(label)
             })
         })
     }
 
-    fn one_way(&self, direction: Direction) -> ProfileAnswer {
+    fn one_way(&self, direction: Direction, estimate: impl LowerBound) -> ProfileAnswer {
         self.router.labels.lend(|labels| {
             let mut solutions = Solution::direct(&self.trip);
-            let mut search = ProfileSearch::new(&self.router.graph, &self.trip, direction, labels);
+            let mut search =
+                ProfileSearch::new(&self.router.graph, &self.trip, direction, estimate, labels);
             search.run(&mut solutions);
             let labels = Direction::BOTH.map(|side| (side == direction).then_some(&*search.labels));
             self.answer(&solutions, labels, search.expansions)
@@ -253,8 +311,11 @@ impl ProfileQuery<'_> {
     ) -> ProfileAnswer {
         self.router.labels.lend_two(|[first, second]| {
             let mut solutions = Solution::direct(&self.trip);
-            let mut forward = ProfileSearch::new(&self.router.graph, &self.trip, Forward, first);
-            let mut backward = ProfileSearch::new(&self.router.graph, &self.trip, Backward, second);
+            let [mut forward, mut backward] =
+                [(Forward, first), (Backward, second)].map(|(direction, labels)| {
+                    let estimate = self.router.estimate(&self.trip, direction);
+                    ProfileSearch::new(&self.router.graph, &self.trip, direction, estimate, labels)
+                });
             run(&mut forward, &mut backward, &mut solutions);
             let labels = [Some(&*forward.labels), Some(&*backward.labels)];
             self.answer(&solutions, labels, forward.expansions + backward.expansions)

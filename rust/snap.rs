@@ -3,21 +3,18 @@
 use std::cell::Cell;
 
 use geo_index::rtree::sort::HilbertSort;
-use geo_index::rtree::{NeighborsOptions, RTree, RTreeBuilder, RTreeIndex};
+use geo_index::rtree::{NeighborsOptions, RTreeBuilder, RTreeIndex, RTreeRef};
 
+use crate::array::{Array, stored};
 use crate::error::require;
-use crate::roads::EARTH_RADIUS_M;
-use crate::shapes::{LonLat, distance_m, wrapped};
-use crate::{ArcId, Location, Place, Result, RoadPoint, Shapes, Spot};
+use crate::roads::layout::traits::{BRIDGE, EXPRESSWAY, TUNNEL};
+use crate::roads::shapes::{EARTH_RADIUS_M, LonLat, Shape, distance_m, wrapped};
+use crate::{ArcId, Error, Location, OpenRoads, Place, Result, RoadPoint, Roads, Spot};
 
 const METRES_PER_DEGREE: f64 = EARTH_RADIUS_M * std::f64::consts::PI / 180.0;
 
 /// A point this close to the end of its arc is at the junction.
 const AT_JUNCTION_M: f64 = 0.02;
-
-/// Roads that all reach each other count as main roads if their arcs are this long together, or
-/// if no other such group is longer. The rest are car parks, gated streets and cut-off stubs.
-const MAIN_LENGTH_M: f64 = 40_000.0;
 
 /// How much farther than the nearest road a fallback may lie. In a tiny network it is less, a
 /// tenth of the main roads' length, so that its few islands stay islands.
@@ -30,7 +27,7 @@ const TO_KERB_M: f64 = 500.0;
 
 /// What a road offers a car that wants to stop, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub enum Verge {
+enum Verge {
     /// An ordinary road.
     Kerb,
     /// A motorway or a bridge.
@@ -39,73 +36,56 @@ pub enum Verge {
     Underground,
 }
 
-/// One arc that stands for all on its road.
-#[derive(Clone, Copy, Debug)]
-struct Road {
-    arc: ArcId,
-    main: bool,
-    /// Nobody gets on or off in mid-water, so only its ends count.
-    ferry: bool,
-    verge: Verge,
-}
-
-/// A spatial index of the roads.
-#[derive(Debug)]
-pub struct Snapper {
-    shapes: Shapes,
-    roads: Vec<Road>,
-    tree: RTree<f64>,
-    fallback_reach_m: f64,
-}
-
-impl Snapper {
-    /// Indexes the open roads.
-    pub fn new(shapes: Shapes, verge: impl Fn(ArcId) -> Verge) -> Result<Self> {
-        let graph = &*shapes.roads;
-        let open = || (graph.arcs().take(graph.road_count())).filter(|&arc| !graph.is_closed(arc));
-        require!(
-            open().next().is_some(),
-            "the network has no road to snap a position to, or none that is open"
-        );
-        let inner_component = |arc| {
-            let component = graph.component(graph.tail(arc));
-            (component == graph.component(graph.head(arc))).then_some(component as usize)
-        };
-        let mut lengths = vec![0.0; graph.node_count()];
-        for arc in open() {
-            if let Some(component) = inner_component(arc) {
-                lengths[component] += shapes
-                    .segments(arc)
-                    .map(|(a, b)| distance_m(a, b))
-                    .sum::<f64>();
-            }
+impl Verge {
+    fn of(roads: &Roads, arc: ArcId) -> Self {
+        let layout = &roads.layout;
+        if layout.has_trait(arc, TUNNEL) {
+            Self::Underground
+        } else if layout.has_trait(arc, BRIDGE | EXPRESSWAY) || layout.class(arc).is_motorway {
+            Self::Closed
+        } else {
+            Self::Kerb
         }
-        let longest = lengths.iter().copied().fold(0.0, f64::max);
-        let is_main =
-            |arc| inner_component(arc).is_some_and(|at| lengths[at] >= longest.min(MAIN_LENGTH_M));
+    }
+}
 
-        let roads: Vec<Road> = open()
-            .filter(|&arc| shapes.twins(arc).all(|(twin, _)| twin >= arc))
-            .map(|arc| Road {
-                arc,
-                main: is_main(arc) || shapes.twins(arc).any(|(twin, _)| is_main(twin)),
-                ferry: graph.is_ferry(arc),
-                verge: verge(arc),
-            })
-            .collect();
-        let mut tree = RTreeBuilder::new_with_node_size(roads.len() as u32, 8);
-        for road in &roads {
-            let [west, south, east, north] = bounds(shapes.points(road.arc));
+/// A spatial index of all roads, open or not.
+#[derive(Debug)]
+pub(crate) struct RoadTree {
+    /// For each road, the first of the arcs that run on it.
+    arcs: Array<ArcId>,
+    /// The bytes of a packed R-tree of their boxes.
+    boxes: Array<u8>,
+}
+stored!(RoadTree { arcs, boxes });
+
+impl RoadTree {
+    pub fn new(roads: &Roads) -> Self {
+        let is_first = |&arc: &ArcId| roads.twins(arc).iter().all(|&(twin, _)| twin >= arc);
+        let all = roads.layout.arcs().filter(|_| roads.layout.has_positions());
+        let arcs: Array<ArcId> = all.filter(is_first).collect();
+        if arcs.is_empty() {
+            let boxes = Array::default();
+            return Self { arcs, boxes };
+        }
+        let mut tree = RTreeBuilder::new_with_node_size(arcs.len() as u32, 8);
+        for &arc in &*arcs {
+            let [west, south, east, north] = bounds(Shape::of(&roads.layout, arc).points());
             tree.add(west, south, east, north);
         }
-        Ok(Self {
-            tree: tree.finish::<HilbertSort>(),
-            fallback_reach_m: FALLBACK_REACH_M.min(longest / 10.0),
-            shapes,
-            roads,
-        })
+        let boxes = tree.finish::<HilbertSort>().into_inner().into();
+        Self { arcs, boxes }
     }
+}
 
+/// Snaps positions to the roads that are open.
+#[derive(Clone, Copy, Debug)]
+pub struct Snapper<'a> {
+    pub(crate) tree: &'a RoadTree,
+    pub(crate) roads: &'a OpenRoads,
+}
+
+impl Snapper<'_> {
     /// The nearest point on a road, however far, and a fallback no farther than `limit_m`.
     ///
     /// A tunnel gives way to a street above it. For a `charger`, so do motorways and bridges, and
@@ -118,13 +98,13 @@ impl Snapper {
         let plane = Plane::around([lon, lat]);
         let best = |within_m: f64, main_only: bool| {
             let at_most = |verge, within_m| {
-                self.nearest(plane, within_m, |road| {
-                    road.verge <= verge && (road.main || !main_only)
+                self.nearest(plane, within_m, |arc| {
+                    Verge::of(self.roads, arc) <= verge && (!main_only || self.is_main(arc))
                 })
             };
             let found = at_most(Verge::Underground, within_m)?;
             let near = |more_m: f64| limit_m.min(within_m).min(found.1.distance_m + more_m);
-            let better = match found.0.verge {
+            let better = match Verge::of(self.roads, found.0) {
                 Verge::Closed if charger => at_most(Verge::Kerb, near(TO_KERB_M)),
                 Verge::Underground if charger => at_most(Verge::Kerb, near(TO_KERB_M))
                     .or_else(|| at_most(Verge::Closed, f64::MAX)),
@@ -135,11 +115,14 @@ impl Snapper {
                 .or(Some(found))
                 .filter(|(_, spot)| !main_only || spot.distance_m <= limit_m)
         };
-        let (road, nearest) = best(f64::MAX, false).expect("there is a road");
-        let reach_m = limit_m.min(nearest.distance_m + self.fallback_reach_m);
-        let fallback = (!road.main).then(|| best(reach_m, true));
+        let problem = "the network has no road to snap a position to, or none that is open";
+        let (arc, nearest) = best(f64::MAX, false).ok_or_else(|| Error::Input(problem.into()))?;
+        let fallback = (!self.is_main(arc)).then(|| {
+            let farther_m = FALLBACK_REACH_M.min(self.roads.longest_component_m() / 10.0);
+            best(limit_m.min(nearest.distance_m + farther_m), true)
+        });
         // A road that is open to residents only is no main road, and yet not cut off.
-        let leads = |from: &Spot, to: &Spot| from.place.leads_to(&to.place, &self.shapes.roads);
+        let leads = |from: &Spot, to: &Spot| from.place.leads_to(&to.place, self.roads);
         let fallback = (fallback.flatten().map(|(_, spot)| Box::new(spot)))
             .filter(|main| !(leads(&nearest, main) && leads(main, &nearest)));
         Ok(Location {
@@ -153,81 +136,97 @@ impl Snapper {
     pub fn nearby(&self, lon_lat: LonLat, count: usize) -> Vec<(ArcId, Spot)> {
         let mut found: Vec<(ArcId, Spot)> = Vec::new();
         while found.len() < count {
-            let is_new = |road: Road| found.iter().all(|known| known.0 != road.arc);
-            let Some((road, spot)) = self.nearest(Plane::around(lon_lat), f64::MAX, is_new) else {
+            let is_new = |arc| found.iter().all(|known| known.0 != arc);
+            let Some(next) = self.nearest(Plane::around(lon_lat), f64::MAX, is_new) else {
                 break;
             };
-            found.push((road.arc, spot));
+            found.push(next);
         }
         found
     }
 
+    fn open_twins(&self, arc: ArcId) -> impl Iterator<Item = (ArcId, bool)> {
+        (self.roads.twins(arc).into_iter()).filter(|&(twin, _)| !self.roads.is_closed(twin))
+    }
+
+    fn is_main(&self, arc: ArcId) -> bool {
+        let is_other_main = |(twin, _)| twin != arc && self.roads.is_main(twin);
+        self.roads.is_main(arc) || self.open_twins(arc).any(is_other_main)
+    }
+
+    /// The nearest road that `counts`, by the first of its open arcs.
     fn nearest(
         &self,
         plane: Plane,
         within_m: f64,
-        counts: impl Fn(Road) -> bool,
-    ) -> Option<(Road, Spot)> {
+        counts: impl Fn(ArcId) -> bool,
+    ) -> Option<(ArcId, Spot)> {
+        let open_arc = |item: u32| match self.tree.arcs[item as usize] {
+            arc if self.roads.is_closed(arc) => self.open_twins(arc).map(|twin| twin.0).min(),
+            arc => Some(arc),
+        };
         let best = Cell::new((within_m / METRES_PER_DEGREE).powi(2).min(f64::MAX));
         let if_closer =
             |bounds| Some(plane.to_box(bounds)).filter(|&at_least| at_least <= best.get());
-        let found = self.tree.neighbors_with_callbacks(
-            NeighborsOptions::k(1).max_distance(best.get()),
-            |bounds| if_closer(bounds).unwrap_or(f64::INFINITY),
-            |item, bounds| {
-                let road = self.roads[item as usize];
-                if_closer(bounds).filter(|_| counts(road))?;
-                let distance = self.closest(road, plane).distance;
-                // The margin covers the rounding between a box's distance and its road's.
-                best.set(best.get().min(distance + 1e-18));
-                Some(distance)
-            },
-        );
-        let road = self.roads[found.first()?.0 as usize];
-        let Closest { along, point, .. } = self.closest(road, plane);
+        let boxes = &*self.tree.boxes;
+        let found = RTreeRef::<f64>::try_new(&boxes)
+            .ok()?
+            .neighbors_with_callbacks(
+                NeighborsOptions::k(1).max_distance(best.get()),
+                |bounds| if_closer(bounds).unwrap_or(f64::INFINITY),
+                |item, bounds| {
+                    if_closer(bounds)?;
+                    let arc = open_arc(item)?;
+                    let distance = self.closest(arc, plane).distance;
+                    // The margin covers the rounding between a box's distance and its road's.
+                    (distance <= best.get() && counts(arc)).then(|| {
+                        best.set(best.get().min(distance + 1e-18));
+                        distance
+                    })
+                },
+            );
+        let arc = open_arc(found.first()?.0)?;
+        let Closest { along, point, .. } = self.closest(arc, plane);
         let spot = Spot {
-            place: self.place(road.arc, along, point),
+            place: self.place(arc, along, point),
             distance_m: distance_m(plane.centre, point),
             lon_lat: Some(point),
         };
-        Some((road, spot))
+        Some((arc, spot))
     }
 
-    fn closest(&self, road: Road, plane: Plane) -> Closest {
+    fn closest(&self, arc: ArcId, plane: Plane) -> Closest {
+        let shape = Shape::of(&self.roads.layout, arc);
+        let between = |from, to| plane.to_segment(from, shape.point(from), shape.point(to));
         let by_distance = |a: &Closest, b: &Closest| a.distance.total_cmp(&b.distance);
-        let closest = if road.ferry {
-            let last = self.shapes.roads.segments(road.arc).len();
-            let points = self.shapes.points(road.arc).enumerate().step_by(last);
-            points
-                .map(|(number, end)| plane.to_segment(number, end, end))
-                .min_by(by_distance)
+        // Nobody gets on or off a ferry in mid-water, so only its ends count.
+        let closest = if self.roads.layout.is_ferry(arc) {
+            let ends = [0, shape.segment_count].map(|end| between(end, end));
+            ends.into_iter().min_by(by_distance)
         } else {
-            let segments = self.shapes.segments(road.arc).enumerate();
-            segments
-                .map(|(number, (a, b))| plane.to_segment(number, a, b))
-                .min_by(by_distance)
+            let segments = (0..shape.segment_count).map(|from| between(from, from + 1));
+            segments.min_by(by_distance)
         };
         closest.expect("an arc has a segment")
     }
 
     fn place(&self, arc: ArcId, along: f64, point: LonLat) -> Place {
-        let graph = &*self.shapes.roads;
-        let count = graph.segments(arc).len() as f64;
-        let mut points = self.shapes.points(arc);
+        let shape = Shape::of(&self.roads.layout, arc);
+        let (count, [tail, head]) = (shape.segment_count as f64, self.roads.junctions(arc));
         let ends = [
-            (along <= 1.0, points.next(), graph.tail(arc)),
-            (along >= count - 1.0, points.next_back(), graph.head(arc)),
+            (along <= 1.0, shape.point(0), tail),
+            (along >= count - 1.0, shape.point(shape.segment_count), head),
         ];
-        for (in_end_segment, end, node) in ends {
-            if in_end_segment && end.is_some_and(|end| distance_m(end, point) < AT_JUNCTION_M) {
-                return Place::Node(graph.junction(node));
+        for (in_end_segment, end, junction) in ends {
+            if in_end_segment && distance_m(end, point) < AT_JUNCTION_M {
+                return Place::Node(junction);
             }
         }
         let on_twin = |(arc, reversed)| RoadPoint {
             arc,
             along: if reversed { count - along } else { along },
         };
-        Place::Road(self.shapes.twins(arc).map(on_twin).collect())
+        Place::Road(self.open_twins(arc).map(on_twin).collect())
     }
 }
 

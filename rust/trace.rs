@@ -1,131 +1,103 @@
 //! The position, distance and time at each point of a tour.
 
 use crate::prefetch::prefetch;
-use crate::shapes::wrapped;
-use crate::{ArcId, Node, Roads, Sizes, Step, Tour};
+use crate::roads::layout::Along;
+use crate::roads::shapes::wrapped;
+use crate::{ArcId, OpenRoads, Step, Tour};
 
-/// The figures of the roads, as the input has them. What an empty array would tell is NaN.
-pub(crate) struct Atlas<'a> {
-    /// Longitude, latitude and height of the junctions, and of the shape points.
-    pub nodes: [&'a [f64]; 3],
-    pub inner: [&'a [f64]; 3],
-    pub sizes: Sizes<'a>,
-    /// For each of the roads' segments, its end and its metres once more, side by side; or nothing.
-    /// That saves most of the waiting for memory.
-    pub ends: &'a [[f64; 4]],
-}
-
-struct Trace {
-    columns: [Vec<f64>; 5],
-    /// The metres and the seconds so far.
-    sums: [f64; 2],
+/// Columns with an entry for a tour's start, and one for the end of each step on a road. What the
+/// roads do not know is NaN.
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// Longitude, latitude, height, the metres so far, and the seconds so far.
+    pub columns: [Vec<f64>; 5],
+    metres: f64,
+    seconds: f64,
 }
 
 impl Trace {
+    /// Follows a tour.
+    pub fn new(tour: &Tour, roads: &OpenRoads) -> Self {
+        let layout = &roads.layout;
+        // In a pass of their own, the waits for memory overlap.
+        let mut room = 1;
+        let arcs = tour.legs.iter().flat_map(|leg| &leg.arcs);
+        for &arc in arcs.filter(|&&arc| !roads.is_turn(arc)) {
+            let segments = layout.segments(arc);
+            room += segments.len();
+            prefetch(&layout.length_m, segments.start);
+            for points in [&layout.lon, &layout.lat, &layout.elevation_m] {
+                prefetch(&points.shape, segments.start - arc.index());
+                prefetch(&points.nodes, layout.head[arc.index()] as usize);
+            }
+        }
+        let mut trace = Self {
+            columns: [0; 5].map(|_| Vec::with_capacity(room)),
+            ..Self::default()
+        };
+        match tour.steps(roads).find(|step| !roads.is_turn(step.arc)) {
+            Some(step) => trace.push(between(roads, step, step.from)),
+            None => tour.legs[0].origin.into_iter().for_each(|node| {
+                let at = roads.input(roads.junction(node)) as usize;
+                let all = [&layout.lon, &layout.lat, &layout.elevation_m];
+                trace.push(all.map(|points| points.nodes.get(at).copied().unwrap_or(f64::NAN)));
+            }),
+        }
+        for leg in &tour.legs {
+            let (first, whole, last) = leg.parts(roads);
+            first.for_each(|step| trace.add_part(roads, step));
+            whole.iter().for_each(|&arc| trace.add_whole(roads, arc));
+            last.for_each(|step| trace.add_part(roads, step));
+        }
+        trace
+    }
+
     #[inline]
     fn push(&mut self, [lon, lat, height]: [f64; 3]) {
-        let row = [lon, lat, height, self.sums[0], self.sums[1]];
+        let row = [lon, lat, height, self.metres, self.seconds];
         (self.columns.iter_mut().zip(row)).for_each(|(column, value)| column.push(value));
+    }
+
+    fn add_part(&mut self, roads: &OpenRoads, step: Step) {
+        self.seconds += (step.to - step.from) * step.seconds(roads);
+        if !roads.is_turn(step.arc) {
+            self.metres += (step.to - step.from) * roads.layout.length_m[step.segment];
+            self.push(between(roads, step, step.to));
+        }
+    }
+
+    #[inline]
+    fn add_whole(&mut self, roads: &OpenRoads, arc: ArcId) {
+        if let Some(edge) = roads.edge_of_turn(arc) {
+            self.seconds += roads.turning(edge).seconds;
+            return;
+        }
+        let (driving, points) = (roads.driving(arc), points(roads, arc));
+        for (number, length_m) in driving.lengths_m.iter().enumerate() {
+            self.metres += length_m;
+            self.seconds += driving.segment(number).seconds;
+            self.push(points.map(|along| along.at(number + 1)));
+        }
     }
 }
 
-impl Atlas<'_> {
-    /// Those five columns, for the start and for the end of each step on a road.
-    pub fn columns(&self, tour: &Tour, roads: &Roads) -> [Vec<f64>; 5] {
-        // In a pass of their own, the waits for memory overlap.
-        let mut room = 1;
-        for &arc in tour.legs.iter().flat_map(|leg| &leg.arcs) {
-            let segments = roads.segments(arc);
-            room += segments.len();
-            prefetch(self.sizes.seconds, segments.start);
-            if !self.ends.is_empty() && !roads.is_turn(arc) {
-                segments.step_by(2).for_each(|at| prefetch(self.ends, at));
-            }
-        }
-        let mut trace = Trace {
-            columns: [0; 5].map(|_| Vec::with_capacity(room)),
-            sums: [0.0; 2],
-        };
-        let first = tour.steps(roads).find(|step| !roads.is_turn(step.arc));
-        let start = first.map(|step| self.between(roads, step, step.from));
-        let start = start.or(tour.legs[0].origin.map(|node| self.at(roads, node)));
-        start.into_iter().for_each(|point| trace.push(point));
-        for leg in &tour.legs {
-            let (first, whole, last) = leg.parts(roads);
-            first.for_each(|step| self.part(roads, step, &mut trace));
-            whole
-                .iter()
-                .for_each(|&arc| self.whole(roads, arc, &mut trace));
-            last.for_each(|step| self.part(roads, step, &mut trace));
-        }
-        trace.columns
-    }
+#[inline]
+fn points(roads: &OpenRoads, arc: ArcId) -> [Along<'_>; 3] {
+    let layout = &roads.layout;
+    [&layout.lon, &layout.lat, &layout.elevation_m].map(|all| layout.along(all, arc))
+}
 
-    fn part(&self, roads: &Roads, step: Step, trace: &mut Trace) {
-        self.advance(step.segment, step.to - step.from, trace);
-        if !roads.is_turn(step.arc) {
-            trace.push(self.between(roads, step, step.to));
-        }
+/// The point at a share of a step's segment. Its ends are exact.
+fn between(roads: &OpenRoads, step: Step, share: f64) -> [f64; 3] {
+    let (number, points) = (step.number(roads), points(roads, step.arc));
+    if share == 1.0 {
+        return points.map(|along| along.at(number + 1));
     }
-
-    #[inline]
-    fn whole(&self, roads: &Roads, arc: ArcId, trace: &mut Trace) {
-        let segments = roads.segments(arc);
-        if let Some(ends) = self.ends.get(segments.clone()) {
-            for (&[lon, lat, height, metres], segment) in ends.iter().zip(segments) {
-                trace.sums[0] += metres;
-                trace.sums[1] += self.sizes.seconds_of(segment);
-                trace.push([lon, lat, height]);
-            }
-            return;
-        }
-        for segment in segments.start..segments.end - 1 {
-            self.advance(segment, 1.0, trace);
-            trace.push(self.inner.map(|column| column[segment - arc.index()]));
-        }
-        self.advance(segments.end - 1, 1.0, trace);
-        if !roads.is_turn(arc) {
-            trace.push(self.at(roads, roads.head(arc)));
-        }
-    }
-
-    #[inline]
-    fn advance(&self, segment: usize, share: f64, trace: &mut Trace) {
-        let [metres, seconds] = self.sizes.of(segment);
-        trace.sums[0] += share * metres;
-        trace.sums[1] += share * seconds;
-    }
-
-    /// The point at a share of a step's segment. Its ends are exact.
-    #[inline]
-    fn between(&self, roads: &Roads, step: Step, share: f64) -> [f64; 3] {
-        let end = self.before(roads, step.arc, step.segment + 1);
-        if share == 1.0 {
-            return end;
-        }
-        let start = self.before(roads, step.arc, step.segment);
-        let [east, north, up] = [0, 1, 2].map(|axis| end[axis] - start[axis]);
-        [
-            wrapped(start[0] + wrapped(east) * share),
-            start[1] + north * share,
-            start[2] + up * share,
-        ]
-    }
-
-    /// The point of an arc at which a segment starts, or the arc ends.
-    #[inline]
-    fn before(&self, roads: &Roads, arc: ArcId, segment: usize) -> [f64; 3] {
-        match roads.segments(arc) {
-            all if segment == all.end => self.at(roads, roads.head(arc)),
-            all if segment == all.start => self.at(roads, roads.tail(arc)),
-            _ => self.inner.map(|column| column[segment - arc.index() - 1]),
-        }
-    }
-
-    #[inline]
-    fn at(&self, roads: &Roads, node: Node) -> [f64; 3] {
-        let junction = roads.junction_input(node);
-        self.nodes
-            .map(|column| column.get(junction).copied().unwrap_or(f64::NAN))
-    }
+    let [lon, lat, height] = points.map(|along| along.at(number));
+    let [east, north, up] = points.map(|along| along.change(number));
+    [
+        wrapped(lon + wrapped(east) * share),
+        lat + north * share,
+        height + up * share,
+    ]
 }

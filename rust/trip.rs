@@ -1,7 +1,10 @@
 //! A query as the searches see it. Points in mid-road become partial arcs; the graph is unchanged.
 
+use crate::clock::Micros;
+use crate::heuristic::Goal;
 use crate::ids::Direction::{self, Backward, Forward};
-use crate::{ArcId, Graph, Node, Path, Place, Profile, RoadPoint};
+use crate::place::Entry;
+use crate::{ArcId, EdgeId, Graph, Node, Path, Place, Profile, RoadPoint, Roads};
 
 /// A node at which a search enters or leaves the graph.
 #[derive(Clone, Copy, Debug)]
@@ -9,41 +12,70 @@ pub(crate) struct Anchor {
     pub node: Node,
     /// The way between the place and the node, in driving order.
     pub profile: Profile,
-    /// The place, if it lies in mid-road.
+    /// The sum of that way's energies, even if no battery can drive it.
+    pub net: i64,
+    /// Its time; 0 if times are not known.
+    pub time: Micros,
+    /// The place, if it lies in mid-road, and any turn into that road at the end of a trip.
     point: Option<RoadPoint>,
+    turn: Option<ArcId>,
 }
 
 impl Anchor {
     /// The anchors of a search in `direction` from `place`.
     pub fn all(graph: &Graph, place: &Place, direction: Direction) -> Vec<Self> {
-        let anchor = |(node, point)| {
-            let anchor = Self {
+        let anchor = |Entry { node, point, turn }| {
+            let mut anchor = Self {
                 node,
                 profile: Profile::EMPTY,
+                net: 0,
+                time: 0,
                 point,
+                turn,
             };
-            let part = anchor.part(direction);
-            part.map_or(anchor, |part| anchor.with_profile(part.profile(graph)))
+            if let Some(part) = anchor.part(direction) {
+                let energies: Vec<_> = part.energies(graph).collect();
+                anchor.net = energies.iter().sum();
+                anchor.profile = Profile::of_segments(energies, graph.capacity());
+                anchor.time = graph.roads().path_time(&part);
+            }
+            anchor
         };
         let entries = place.entries(graph.roads(), direction);
         entries.into_iter().map(anchor).collect()
     }
 
-    pub fn with_profile(self, profile: Profile) -> Self {
-        Self { profile, ..self }
+    /// The same as the end of a search for energy.
+    pub fn as_goals(anchors: &[Self]) -> Vec<Goal> {
+        let goal = |anchor: &Self| Goal {
+            node: anchor.node,
+            net: anchor.profile.net,
+        };
+        anchors.iter().map(goal).collect()
     }
 
     /// The way between a place in mid-road and the node, for a search in `direction` from there.
     pub fn part(&self, direction: Direction) -> Option<Path> {
         self.point.map(|RoadPoint { arc, along }| match direction {
             Forward => Path::part_of(arc, along, f64::INFINITY),
-            Backward => Path::part_of(arc, 0.0, along),
+            Backward => Path {
+                arcs: self.turn.into_iter().chain([arc]).collect(),
+                origin: None,
+                from: 0.0,
+                to: along,
+            },
         })
     }
 
-    /// The path from this anchor's place along `arcs` to that of `goal`.
-    pub fn path(&self, mut arcs: Vec<ArcId>, goal: &Self) -> Path {
-        arcs.splice(..0, self.point.map(|point| point.arc));
+    /// The path from this anchor's place along `edges` to that of `goal`.
+    pub fn path(&self, roads: &Roads, edges: &[EdgeId], goal: &Self) -> Path {
+        let mut arcs = Vec::with_capacity(2 * edges.len() + 3);
+        arcs.extend(self.point.map(|point| point.arc));
+        for &edge in edges {
+            arcs.extend(roads.turn(edge));
+            arcs.push(roads.road(edge));
+        }
+        arcs.extend(goal.turn);
         arcs.extend(goal.point.map(|point| point.arc));
         Path {
             origin: self.point.is_none().then_some(self.node),
@@ -69,7 +101,7 @@ impl Trip {
                 Anchor::all(graph, origin, Forward),
                 Anchor::all(graph, destination, Backward),
             ],
-            direct: direct_paths(graph, origin, destination).collect(),
+            direct: feasible_direct_paths(graph, origin, destination).collect(),
         }
     }
 
@@ -83,20 +115,29 @@ impl Trip {
         self.starts(direction.opposite())
     }
 
-    /// The path along `arcs` between two anchors, given by their positions.
-    pub fn path(&self, start: u32, arcs: Vec<ArcId>, goal: u32) -> Path {
+    /// The path along `edges` between two anchors, given by their positions.
+    pub fn path(&self, roads: &Roads, start: u32, edges: &[EdgeId], goal: u32) -> Path {
         let [starts, goals] = &self.anchors;
-        starts[start as usize].path(arcs, &goals[goal as usize])
+        starts[start as usize].path(roads, edges, &goals[goal as usize])
     }
 }
 
+/// The ways that pass no node, whatever the battery.
 pub(crate) fn direct_paths<'a>(
+    origin: &'a Place,
+    destination: &'a Place,
+) -> impl Iterator<Item = Path> {
+    (origin.within_arcs(destination))
+        .map(|[from, to]| Path::part_of(from.arc, from.along, to.along))
+}
+
+/// Those of them that the battery allows.
+pub(crate) fn feasible_direct_paths<'a>(
     graph: &'a Graph,
     origin: &'a Place,
     destination: &'a Place,
 ) -> impl Iterator<Item = (Profile, Path)> {
-    (origin.within_arcs(destination))
-        .map(|[from, to]| Path::part_of(from.arc, from.along, to.along))
+    direct_paths(origin, destination)
         .map(|path| (path.profile(graph), path))
         .filter(|&(profile, _)| profile != Profile::IMPASSABLE)
 }

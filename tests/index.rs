@@ -5,32 +5,51 @@ mod hills;
 
 use std::sync::Arc;
 
-use eoprofile::ProfileAlgorithm::{Forward, Index};
-use eoprofile::{ArcId, Battery, Graph, Hierarchy, Layout, Monitor, Roads, Router};
+use eoprofile::ProfileAlgorithm::{Auto, Forward};
 use eoprofile::{
-    Batch, Charging, Clock, Location, Plan, Sizes, Stations, TimedTrip, dissection_order,
-    line_order, on_threads,
+    ArcId, Batch, Layout, Location, Monitor, Network, Overlay, Place, Preference, RoadPoint,
+    Router, dissection_order, on_threads,
 };
+
+/// Trips between junctions, and between points in the middle of two-way streets.
+fn trips(router: &Router, count: usize) -> Vec<(Place, Place)> {
+    let roads = router.graph().roads();
+    let in_street = |seed: usize| {
+        let first = (seed * 7919 % (roads.road_count() / 2) * 2) as u32;
+        let points = [(first, 0.3), (first + 1, 0.7)].map(|(arc, along)| RoadPoint {
+            arc: ArcId(arc),
+            along,
+        });
+        Place::Road(
+            points
+                .into_iter()
+                .filter(|point| !roads.is_closed(point.arc))
+                .collect(),
+        )
+    };
+    let in_streets = (0..count / 2).map(|trip| (in_street(2 * trip), in_street(2 * trip + 1)));
+    hills::trips(router, count)
+        .into_iter()
+        .chain(in_streets)
+        .collect()
+}
 
 /// Checks the index against the forward search, and counts trips with several routes.
 fn compare(router: &Router, order: &[u32], threads: usize) -> usize {
     let monitor = Monitor::default();
-    let hierarchy = Hierarchy::lean_if(true, router.graph().roads(), order, &monitor);
-    let hierarchy = Arc::new(hierarchy.unwrap());
-    on_threads(Some(threads), || router.build_index(hierarchy, &monitor)).unwrap();
+    router.network().contract(order, &monitor).unwrap();
+    on_threads(Some(threads), || router.build_index(&monitor)).unwrap();
     let mut several = 0;
-    for (from, to) in hills::trips(router, 400) {
+    for (from, to) in trips(router, 400) {
         let expected = router.profile(&from, &to, Forward, false).envelope;
-        let found = router.profile(&from, &to, Index, true);
+        let found = router.profile(&from, &to, Auto, true);
         assert_eq!(found.envelope, expected, "from {from:?} to {to:?}");
         for (label, path) in expected.labels.iter().zip(&found.paths) {
             let arrival = label.arrival(label.need, router.graph().battery().usable());
             assert_eq!(path.arrival(router.graph(), label.need), arrival);
-            let (roads, arcs) = (router.graph().roads(), &path.legs[0].arcs);
-            assert!(
-                arcs.windows(2)
-                    .all(|pair| roads.head(pair[0]) == roads.tail(pair[1]))
-            );
+            let roads = router.graph().roads();
+            let ends = Vec::from_iter(path.arcs(roads).into_iter().map(|arc| roads.junctions(arc)));
+            assert!(ends.windows(2).all(|pair| pair[0][1] == pair[1][0]));
         }
         several += usize::from(expected.labels.len() > 1);
     }
@@ -41,7 +60,7 @@ fn compare(router: &Router, order: &[u32], threads: usize) -> usize {
 fn any_number_of_threads_gives_the_exact_profiles() {
     for (capacity_kwh, threads) in [(1.6, 1), (2.5, 2), (40.0, 7)] {
         let router = hills::router(110, capacity_kwh);
-        let order = dissection_order(router.graph().roads(), &Monitor::default()).unwrap();
+        let order = dissection_order(&hills::streets(110).0, &Monitor::default()).unwrap();
         assert!(compare(&router, &order, threads) > 10);
     }
 }
@@ -53,149 +72,85 @@ fn subtrees_need_no_consecutive_places_in_the_order() {
     compare(&hills::router(side as usize, 1.0), &scattered, 3);
 }
 
-/// The streets of `plain` on other hills, with most turns allowed and a few streets closed.
-fn turning(plain: &Roads, side: usize) -> (Arc<Roads>, Vec<f64>) {
-    let arcs = || (0..plain.arc_count() as u32).map(ArcId);
-    let tail: Vec<u32> = arcs().map(|arc| plain.input(plain.tail(arc))).collect();
-    let head: Vec<u32> = arcs().map(|arc| plain.input(plain.head(arc))).collect();
-    let (mut before, mut after) = (
-        vec![u32::MAX; tail.len()],
-        Vec::from_iter(arcs().map(|arc| arc.0)),
-    );
-    for (a, b) in arcs().flat_map(|a| arcs().map(move |b| (a.0, b.0))) {
-        if head[a as usize] == tail[b as usize] && (a + 3 * b) % 11 != 0 {
-            before.push(a);
-            after.push(b);
-        }
-    }
-    let height = |node: u32| {
-        let [x, y] = [node as usize % side, node as usize / side].map(|at| at as f64);
-        60.0 * (x / 5.0).sin() * (y / 4.0).cos()
+/// The streets with turn costs and a few closed, with their order, and each street's and turn's kWh.
+fn turning(side: usize) -> (Layout, Vec<u32>, Vec<f64>) {
+    let (plain, mut kwh) = hills::streets(side);
+    let arcs = || 0..plain.tail.len() as u32;
+    let layout = Layout {
+        control: arcs().map(|arc| (arc % 6) as u8).collect(),
+        speed_kmh: arcs()
+            .map(|arc| 20.0 + f64::from(arc * 7919 % 10_007) / 200.0)
+            .collect(),
+        limit: arcs().map(|arc| u32::from(arc % 53 == 0)).collect(),
+        end_limit: arcs().map(|arc| u32::from(arc % 11 == 0)).collect(),
+        ..plain.clone()
     };
-    let street = |(&from, &to)| match 0.015 + 0.005 * (height(to) - height(from)) {
-        kwh if kwh > 0.0 => kwh / 0.85,
-        kwh => kwh * 0.7,
-    };
-    let turns = (before.iter().zip(&after)).map(|(&a, &b)| f64::from((a ^ b) % 4) * 0.002);
-    let streets = tail.iter().zip(&head).map(street);
-    let kwh: Vec<f64> = streets.chain(turns).collect();
-    let roads = Roads::new(Layout {
-        node_count: plain.node_count(),
-        tail: &tail,
-        head: &head,
-        turns: Some([&before, &after]),
-        ..Layout::default()
-    });
-    let closed: Vec<bool> = arcs().map(|arc| arc.0 % 53 == 0).collect();
-    (Arc::new(roads.unwrap().closing(&closed)), kwh)
+    let turns = Network::new(layout.clone()).unwrap().roads().edge_count() as u32;
+    kwh.extend((0..turns).map(|turn| f64::from(turn % 4) * 0.002));
+    let order = dissection_order(&layout, &Monitor::default()).unwrap();
+    (layout, order, kwh)
 }
 
-fn with_turns(plain: &Roads, side: usize, capacity_kwh: f64, scale: f64) -> Router {
-    let (roads, kwh) = turning(plain, side);
-    let kwh: Vec<f64> = kwh.iter().map(|kwh| kwh * scale).collect();
-    let battery = Battery::new(capacity_kwh, 0.0).unwrap();
-    Router::new(Graph::new(roads, &kwh, battery, None).unwrap())
+fn with_turns(layout: &Layout, kwh: &[f64], capacity_kwh: f64) -> Router {
+    let overlay = Overlay {
+        closed_limits: vec![false, true],
+        ..Overlay::default()
+    };
+    hills::router_on(
+        Arc::new(Network::new(layout.clone()).unwrap()),
+        overlay,
+        kwh,
+        capacity_kwh,
+    )
 }
 
 #[test]
-fn a_lean_index_gives_the_exact_profiles_and_their_paths() {
-    let (side, monitor) = (40, Monitor::default());
-    let plain = hills::router(side, 1.0);
-    let plain = plain.graph().roads();
-    let order = line_order(plain, &monitor).unwrap();
+fn with_turns_the_index_gives_the_exact_profiles_and_their_paths() {
+    let (layout, order, kwh) = turning(40);
     for (capacity_kwh, threads) in [(0.9, 1), (40.0, 3)] {
-        let lean = with_turns(plain, side, capacity_kwh, 1.0);
-        assert!(compare(&lean, &order, threads) > 10);
-        let usual = with_turns(plain, side, capacity_kwh, 1.0);
-        let hierarchy = Hierarchy::new(usual.graph().roads(), &order, &monitor).unwrap();
-        usual.build_index(Arc::new(hierarchy), &monitor).unwrap();
-        assert_ne!(lean.index_bytes(), usual.index_bytes(), "the first is lean");
+        assert!(compare(&with_turns(&layout, &kwh, capacity_kwh), &order, threads) > 10);
     }
     // Where nothing costs anything, all paths tie and every cycle is free.
-    compare(&with_turns(plain, side, 1.0, 0.0), &order, 2);
+    compare(&with_turns(&layout, &vec![0.0; kwh.len()], 1.0), &order, 2);
 }
 
 #[test]
-fn a_lean_index_gives_the_same_plans() {
-    let (side, monitor) = (40, Monitor::default());
-    let plain = hills::router(side, 1.0);
-    let order = line_order(plain.graph().roads(), &monitor).unwrap();
-    let [lean, usual] = [true, false].map(|lean| {
-        let (roads, kwh) = turning(plain.graph().roads(), side);
-        let seconds = (0..kwh.len()).map(|at| 1.0 + (at * 7919 % 10_007) as f64 / 1000.0);
-        let clock = Clock::new(roads.clone(), &seconds.collect::<Vec<_>>()).unwrap();
-        let hierarchy = Arc::new(Hierarchy::lean_if(lean, &roads, &order, &monitor).unwrap());
-        let router =
-            Router::new(Graph::new(roads, &kwh, Battery::new(0.7, 0.0).unwrap(), None).unwrap());
-        for each in [&router, &clock.router] {
-            each.build_index(hierarchy.clone(), &monitor).unwrap();
-        }
-        let trips = hills::trips(&router, 60);
-        let places: Vec<_> = trips.iter().map(|trip| &trip.0).collect();
-        let charging = Charging {
-            stations: &Stations::new(&router, &clock, &places).unwrap(),
-            power_kw: &[20.0; 60],
-            curve: &[],
-            overhead_s: 10.0,
-            arrival: 0,
-            buffer: 0,
-            tolerance: 0.0,
-        };
-        let stops = |(from, to): &(_, _)| {
-            let trip = TimedTrip {
-                router: &router,
-                clock: &clock,
-                places: &[from, to],
-                charge: 100_000,
-                max_labels: 1 << 20,
-                sums_may_tie: false,
-            };
-            match trip.plan(&charging, &monitor).unwrap() {
-                Plan::Found(_, stops) => Vec::from_iter(stops.iter().map(|stop| stop.station)),
-                Plan::Gap(_) => Vec::new(),
-            }
-        };
-        trips[..20].iter().map(stops).collect::<Vec<_>>()
-    });
-    assert_eq!(lean, usual);
-    assert!(usual.iter().filter(|stops| stops.len() > 1).count() > 3);
-}
-
-#[test]
-fn a_lean_index_measures_the_ways_that_searches_find() {
-    let (side, monitor) = (40, Monitor::default());
-    let plain = hills::router(side, 1.0);
-    let order = line_order(plain.graph().roads(), &monitor).unwrap();
-    let (roads, mut kwh) = turning(plain.graph().roads(), side);
+fn with_turns_tables_measure_the_ways_that_searches_find() {
+    let ((layout, order, mut kwh), monitor) = (turning(40), Monitor::default());
     // So that no two routes tie.
     (kwh.iter_mut().zip(0_u32..)).for_each(|(kwh, at)| *kwh += f64::from(at.pow(2) % 9973) / 1e6);
-    let seconds = Vec::from_iter((0..kwh.len()).map(|at| 1.0 + (at * 7919 % 10_007) as f64 / 1e3));
-    let clock = Arc::new(Clock::new(roads.clone(), &seconds).unwrap());
-    let hierarchy = Arc::new(Hierarchy::lean_if(true, &roads, &order, &monitor).unwrap());
-    let graph = Graph::new(roads, &kwh, Battery::new(40.0, 0.0).unwrap(), None).unwrap();
-    let router = Arc::new(Router::new(graph));
-    let node = |at: u32| Location::from(router.graph().roads().node(at * 37).unwrap());
-    let (origins, destinations) = (vec![node(3); 40], Vec::from_iter((0..40).map(node)));
-    let sizes = Sizes {
-        seconds: &seconds,
-        ..Sizes::default()
+    let router = Arc::new(with_turns(&layout, &kwh, 40.0));
+    let located = |place| {
+        let mut location = Location::from(router.graph().roads().node(0).unwrap());
+        location.nearest.place = place;
+        location
     };
-    for batch in [None, Some(clock)].map(|clock| Batch::new(router.clone(), clock)) {
-        batch.build_index(hierarchy.clone(), &monitor).unwrap();
-        let [searched, indexed, matrix] = [
-            batch.pairs([&origins, &destinations], sizes, Forward, &monitor),
-            batch.pairs([&origins, &destinations], sizes, Index, &monitor),
-            batch.matrix([&origins[..1], &destinations], sizes, &monitor),
+    let places = trips(&router, 20).into_iter().flat_map(<[Place; 2]>::from);
+    let ends = Vec::from_iter(places.map(located));
+    let origins = Vec::from_iter(ends.iter().flat_map(|end| vec![end.clone(); ends.len()]));
+    let destinations = vec![ends.clone(); ends.len()].concat();
+    router.network().contract(&order, &monitor).unwrap();
+    for preference in [Preference::Fastest, Preference::Thriftiest] {
+        let batch = Batch::new(router.clone(), preference);
+        let pairs = |algorithm| batch.pairs([&origins, &destinations], algorithm, &monitor);
+        let searched = pairs(Forward);
+        router.network().prepare(&monitor).unwrap();
+        let guided = pairs(Auto);
+        batch.build_index(&monitor).unwrap();
+        let [searched, others @ ..] = [
+            searched,
+            guided,
+            pairs(Auto),
+            batch.matrix([&ends, &ends], &monitor),
         ]
         .map(|table| {
             let table = table.unwrap();
-            let best = (0..40).map(|cell| table.best(cell, 20_000_000, 40_000_000));
+            let best = (0..origins.len()).map(|cell| table.best(cell, 20_000_000, 40_000_000));
             Vec::from_iter(
-                best.flatten()
-                    .map(|(left, way)| (left, (way.seconds * 1e3).round())),
+                best.map(|best| best.map(|(left, way)| (left, (way.seconds * 1e2).round()))),
             )
         });
-        assert!(searched.len() > 30);
-        assert_eq!((&indexed, &matrix), (&searched, &searched));
+        assert!(searched.iter().flatten().count() > 3000);
+        others.iter().for_each(|other| assert_eq!(other, &searched));
     }
 }

@@ -103,7 +103,7 @@ def test_a_file_of_format_version_1_opens_whole(tmp_path, again):
         eo.Charger((10.0001, -139.985), power_kw=50, name="Café"),
         eo.Charger((10.0101, -139.99)),
     )
-    assert len(network._atlas.order.known) == 5
+    assert len(network._atlas.order) == 5
 
     car = eo.Vehicle(lambda length, rise, _: length / 1e4 + rise / 200, capacity_kwh=10)
     router = eo.Router(network, car)
@@ -128,7 +128,7 @@ def test_a_file_of_format_version_2_opens_whole():
     (charger,), (town,) = network.chargers, network._towns
     assert (charger.plugs, charger.operator) == ((("ccs2", 150), ("type2", None)), "Amp")
     assert (town.name, town.kind, town.population) == ("Lea", "village", 300)
-    assert len(network._atlas.order.known) == 3
+    assert len(network._atlas.order) == 3
 
     car = eo.Vehicle(lambda length, *_: length / 1e4, capacity_kwh=10)
 

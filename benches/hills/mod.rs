@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eoprofile::{Battery, Graph, Layout, Place, Roads, Router, Terrain};
+use eoprofile::{Battery, Costs, Graph, Layout, Network, Overlay, Place, Points, Router};
 
 const BLOCK_M: f64 = 150.0;
 const DEGREES_PER_BLOCK: f64 = BLOCK_M / 111_195.0;
@@ -17,8 +17,8 @@ fn noise(seed: usize) -> f64 {
     (x >> 11) as f64 / (1u64 << 53) as f64
 }
 
-/// A router on `side` × `side` junctions, with a quarter of the streets missing.
-pub fn router(side: usize, capacity_kwh: f64) -> Router {
+/// `side` × `side` junctions with a quarter of the streets missing, and each street's kWh.
+pub fn streets(side: usize) -> (Layout, Vec<f64>) {
     let node_count = side * side;
     let each_node = |value: &dyn Fn(f64, f64) -> f64| -> Vec<f64> {
         let at = |node| value((node % side) as f64, (node / side) as f64);
@@ -49,25 +49,46 @@ pub fn router(side: usize, capacity_kwh: f64) -> Router {
             });
         }
     }
-    let roads = Roads::new(Layout {
-        node_count,
-        tail: &tail,
-        head: &head,
-        lon_lat: Some((&lon, &lat)),
-        ..Layout::default()
-    });
-    let terrain = Terrain {
-        elevation_m: &height,
-        climb_kwh_per_m: &[CLIMB_KWH_PER_M],
+    let of_nodes = |nodes: Vec<f64>| Points {
+        nodes: nodes.into(),
+        ..Points::default()
     };
-    let battery = Battery::new(capacity_kwh, 0.0).unwrap();
-    let graph = Graph::new(
-        Arc::new(roads.unwrap()),
-        &energy_kwh,
-        battery,
-        Some(terrain),
+    let layout = Layout {
+        node_count,
+        length_m: vec![BLOCK_M; tail.len()].into(),
+        tail: tail.into(),
+        head: head.into(),
+        lon: of_nodes(lon),
+        lat: of_nodes(lat),
+        elevation_m: of_nodes(height),
+        ..Layout::default()
+    };
+    (layout, energy_kwh)
+}
+
+/// A router on those streets.
+pub fn router(side: usize, capacity_kwh: f64) -> Router {
+    let (layout, energy_kwh) = streets(side);
+    let network = Arc::new(Network::new(layout).unwrap());
+    router_on(network, Overlay::default(), &energy_kwh, capacity_kwh)
+}
+
+/// A router with given energies.
+pub fn router_on(
+    network: Arc<Network>,
+    overlay: Overlay,
+    kwh: &[f64],
+    capacity_kwh: f64,
+) -> Router {
+    let roads = network.under(overlay);
+    let (costs, battery) = (
+        Costs::given(&roads, kwh).unwrap(),
+        Battery::new(capacity_kwh, 0.0).unwrap(),
     );
-    Router::new(graph.unwrap())
+    Router::new(
+        network,
+        Graph::new(roads, costs, battery, vec![CLIMB_KWH_PER_M]).unwrap(),
+    )
 }
 
 /// Repeatable random pairs of junctions.

@@ -1,20 +1,20 @@
 """The Rust core. Nodes and arcs are positions in the input arrays, which must be contiguous."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
 
 from eoprofile.basics.types import Floats, Indices, Ints, Mask, Octets
 
 __version__: str
 
+# A named tuple, whose fields the core reads by their names.
+_Record: TypeAlias = tuple[object, ...]
 # Segments, their arcs, and where each is entered and left, from 0 to 1.
 _Steps: TypeAlias = tuple[Ints, Ints, Floats, Floats]
 # The charge at the start and on arrival, each place's snap distance, and expansions and seconds.
 _Drive: TypeAlias = tuple[float, float, list[float], tuple[int, float]]
-# Each segment's metres, and each segment's and turn's seconds or else the clock that has them.
-_Sizes: TypeAlias = tuple[Floats, Floats, Clock | None]
-# The places, the starting charge in kWh, the limit on labels, and whether sums may tie.
-_Query: TypeAlias = tuple[Sequence[int | Location], float, int, bool]
 # Longitude and latitude, the distance from what was given, and an arc there.
 _Point: TypeAlias = tuple[list[float], float, int | None]
 
@@ -26,31 +26,78 @@ class Stop:
 class GainingCycle(ValueError):
     """Its one argument is the cycle's nodes, in driving order."""
 
-class Roads:
+def checksums(parts: Sequence[Octets]) -> tuple[list[int], int]:
+    """The CRC-32 of each part, and that of all end to end."""
+
+class Layout:
     def __init__(
         self,
         node_count: int,
-        tail: Indices,
-        head: Indices,
-        first_segment: Indices,
-        copy_of: Indices,
-        lon_lat: tuple[Floats, Floats] | None,
-        ferry: Mask,
-        turns: tuple[Indices, Indices] | None,
+        arrays: Mapping[str, NDArray[Any]],
+        classes: Sequence[tuple[int, bool, bool]],
     ) -> None:
-        """Each turn, by the arc before and after, becomes one more arc with one segment."""
+        """Shares the arrays of `Roads` and `duration_s`, which must never change.
 
-    def closing(self, closed: Mask) -> Roads: ...
-    def stranded(self, origin: int | Location, destination: int | Location) -> tuple[int, Ints]:
-        """Which end (0 or 1) is shut in, and the arcs that a walk from there meets."""
+        Each class of road has its rank, whether it is a slip road, and whether a motorway.
+        """
+    def dissection_order(self, threads: int | None, advance: Callable[[float], None]) -> Indices:
+        """The junctions, or with turn costs the lines, by rising importance."""
 
-def dissection_order(
-    roads: Roads, of_lines: bool, threads: int | None, advance: Callable[[float], None]
-) -> Indices:
-    """The junctions, or the lines, by rising importance."""
+class Network:
+    def __init__(self, layout: Layout, stored: dict[str, Octets]) -> None:
+        """Builds the graph, unless `stored` holds what `Network.stored` gave for this layout."""
+    def contract(self, order: Indices) -> None: ...
+    def is_contracted(self) -> bool: ...
+    def prepare(self) -> None:
+        """Makes the index of times and the lower bounds, on the contracted roads."""
+    def is_prepared(self) -> bool: ...
+    def stored(self) -> dict[str, Octets]: ...
+    def edge_count(self) -> int: ...
+    def check_times(self) -> None: ...
+    def under(self, overlay: _Record | None) -> Roads:
+        """The roads under the closures and speeds of `closures._Overlay`."""
+    def degrees(self, junctions: Indices) -> Ints:
+        """How many roads meet at each."""
+    def arcs_from(self, junction: int) -> Ints: ...
 
-class Hierarchy:
-    def __init__(self, roads: Roads, order: Indices) -> None: ...
+class Roads:
+    def unknown_ways(self) -> int:
+        """How many ways the overlay's speeds name that the network lacks."""
+
+class Model:
+    @staticmethod
+    def road_load(
+        mass_kg: float,
+        newtons: Sequence[float],
+        drive_efficiency: float,
+        regen_efficiency: float,
+        regen_kw: float,
+        base_kw: float,
+        town_mps2: float,
+    ) -> Model: ...
+    @staticmethod
+    def patterns(
+        speeds_kmh: Sequence[float],
+        newtons: Sequence[Sequence[float]],
+        max_slope: float,
+        weight_n: float,
+        rolling_resistance: float,
+    ) -> Model: ...
+    @staticmethod
+    def consumption(
+        speeds_kmh: Sequence[float],
+        joules_per_m: Sequence[float],
+        up_joules_per_m: float,
+        down_joules_per_m: float,
+    ) -> Model: ...
+
+class Vehicle:
+    def __init__(
+        self, model: Model | None, extra_payload_kg: float, extra_rolling_kg: float
+    ) -> None:
+        """The extras are the payload and the mass on tyres that the model does not count."""
+    def kwh(self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, weather: _Record) -> Floats:
+        """The weather is an `energy.CoreWeather` with an entry for each segment."""
 
 class Location:
     def distance_m(self) -> float: ...
@@ -68,35 +115,40 @@ class Locations:
     def __getitem__(self, at: int) -> Location: ...
 
 class Snapper:
-    def __init__(
-        self,
-        roads: Roads,
-        nodes: tuple[Floats, Floats],
-        inner: tuple[Floats, Floats],
-        verges: Octets,
-    ) -> None:
-        """Takes the longitudes and latitudes of the nodes, and of the shape points.
-
-        An arc's verge is 1 on a motorway or a bridge, 2 in a tunnel, and otherwise 0.
-        """
+    def __init__(self, roads: Roads) -> None: ...
     def locate(self, lat: float, lon: float, limit_m: float, charger: bool) -> Location:
         """The nearest point, however far; the limit is for the fallback."""
     def nearby(self, lat: float, lon: float, count: int) -> list[_Point]:
         """The nearest point on each of the nearest roads."""
     def locate_all(
-        self, lat: Floats, lon: Floats, limit_m: float, threads: int | None
+        self, lat: Floats, lon: Floats, limit_m: float, charger: bool, threads: int | None
     ) -> Locations: ...
 
 class Router:
-    def __init__(
-        self,
+    """Each is made with a `costs.Setup`; a vehicle's also with an `energy.CoreDay`."""
+
+    @staticmethod
+    def priced(roads: Roads, setup: _Record, vehicle: Vehicle, day: _Record) -> Router: ...
+    @staticmethod
+    def by_function(
         roads: Roads,
-        segment_kwh: Floats,
-        capacity_kwh: float,
-        reserve_kwh: float,
-        elevation_m: Floats | None,
-        climb_kwh_per_m: Sequence[float],
-    ) -> None: ...
+        setup: _Record,
+        vehicle: Vehicle,
+        day: _Record,
+        function: Callable[[Floats, Floats, Floats], Floats],
+    ) -> Router: ...
+    @staticmethod
+    def given(roads: Roads, setup: _Record, segment_kwh: Floats) -> Router: ...
+    def own_bytes(self) -> int:
+        """Roughly what it holds: priced roads, indexes and idle workspaces."""
+    def stranded(
+        self, origin: int | Location, destination: int | Location
+    ) -> tuple[int, Ints, Ints]:
+        """Which end (0 or 1) is shut in, the arcs that a walk from there meets, and the arcs at
+        whose ends it is stopped."""
+    def costs(self) -> tuple[Ints, Floats, Ints, Ints]:
+        """The mWh and the seconds of each segment and then of each turn, and the arcs before and
+        after each turn. Before the first arc of a trip stands -1."""
     def heuristic(self) -> tuple[int | None, float]:
         """Which climb factor is in use (None: a computed potential), and λ in kWh a metre."""
     def index_bytes(self) -> int | None: ...
@@ -115,14 +167,13 @@ class Router:
         """The junctions in reach, the charge at each, and the parts of segments in reach."""
 
 class Batch:
-    def __init__(self, router: Router, clock: Clock | None) -> None:
-        """For the thriftiest routes; with a clock, for the quickest whatever the battery."""
-    def build_index(self, hierarchy: Hierarchy, threads: int | None) -> None: ...
+    def __init__(self, router: Router, fastest: bool) -> None:
+        """For the thriftiest routes, or for the quickest whatever the battery."""
+    def build_index(self, threads: int | None) -> None: ...
     def has_index(self) -> bool: ...
     def table(
         self,
         ends: Sequence[Locations],
-        sizes: _Sizes,
         algorithm: str | None,
         threads: int | None,
         advance: Callable[[float], None] | None,
@@ -133,26 +184,30 @@ class Batch:
     ) -> Envelope:
         """One trip again, with its paths."""
 
-class Clock:
-    def __init__(self, roads: Roads, segment_s: Floats) -> None: ...
-    def build_index(self, hierarchy: Hierarchy) -> None: ...
-    def fastest(self, router: Router, query: _Query) -> list[tuple[Path, _Drive]]:
+class TimedTrip:
+    def __init__(
+        self,
+        router: Router,
+        places: Sequence[int | Location],
+        charge_kwh: float,
+        max_labels: int,
+        sums_may_tie: bool,
+    ) -> None: ...
+    def fastest(self) -> list[tuple[Path, _Drive]]:
         """One route, or none if the trip is impossible."""
-
-    def within(self, router: Router, query: _Query, delay: float) -> list[tuple[Path, _Drive]]: ...
-    def tradeoff(
-        self, router: Router, query: _Query, tolerance: float
-    ) -> list[tuple[Path, _Drive]]: ...
-    def untied(self, router: Router, query: _Query, path: Path) -> Path:
+    def within(self, delay: float) -> list[tuple[Path, _Drive]]: ...
+    def tradeoff(self, tolerance: float) -> list[tuple[Path, _Drive]]: ...
+    def untied(self, path: Path) -> Path:
         """The quickest way that arrives with as much."""
 
 class Stations:
-    def __init__(self, router: Router, clock: Clock, places: Locations) -> None:
-        """Needs both indexes."""
+    def __init__(self, router: Router, places: Locations, own_indexes: bool) -> None:
+        """With `own_indexes` it builds the router's two, and needs contracted roads. Without, it
+        needs prepared ones."""
     def plan(
         self,
-        query: _Query,
-        terms: tuple[Floats, Sequence[tuple[float, float]], float, float, float, float],
+        trip: TimedTrip,
+        terms: _Record,
         advance: Callable[[float], None],
     ) -> (
         tuple[tuple[list[tuple[Path, _Drive]], list[tuple[int, float]]], None]
@@ -161,8 +216,7 @@ class Stations:
         """The legs, with each stop's charger and seconds. Or else the gap: whether each end is a
         charger or a place, and which; the most kWh at its start; and the kWh needed at the origin.
 
-        The terms are the powers, the curve with charges in kWh, the overhead, the charge on
-        arrival, the buffer and the tolerance. It advances for each charger that it prepares.
+        The terms are a `planning._CoreTerms`. It advances for each charger that it prepares.
         """
 
 class Envelope:
@@ -185,17 +239,8 @@ class Path:
     def nodes(self) -> Ints: ...
     def arcs(self) -> Ints: ...
     def steps(self) -> _Steps: ...
-    def columns(
-        self,
-        nodes: Sequence[Floats],
-        inner: Sequence[Floats],
-        sizes: _Sizes,
-        ends: Floats,
-    ) -> list[Floats]:
-        """Lon, lat, height, distance and time at the start and at each step's end.
-
-        It takes the first three of the nodes and of the shape points. An empty array is NaN.
-        """
+    def columns(self) -> list[Floats]:
+        """Lon, lat, height, distance and time at the start and at each step's end, or NaN."""
 
     def overflows(self, charge_kwh: float) -> bool: ...
     def energies_mwh(self) -> Ints:
@@ -213,7 +258,11 @@ def polyline(lon: Floats, lat: Floats, digits: int) -> str:
 class Table:
     def min_charge_kwh(self) -> Floats: ...
     def figure(self, name: str, charges_kwh: Floats) -> Floats:
-        """energy_kwh, distance_m or duration_s, from one charge for each cell; inf if too low."""
+        """energy_kwh, distance_m or duration_s, from one charge for each cell; inf if too low.
+
+        Where the battery fills up, the last two ask the router for the quickest of equal routes.
+        A pickle keeps those answers for a full battery, and for the charges asked before it.
+        """
     def easiest(self) -> Floats:
         """The metres and the seconds of the way that needs the least, for each cell in turn."""
     def drive(self, cell: int, charge_kwh: float) -> list[float] | None:

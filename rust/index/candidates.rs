@@ -1,13 +1,10 @@
 //! The non-dominated profiles found so far for many arcs, of which most have just one.
 
-use super::recipes::Part;
+use super::unpack::{Halves, PackedEdge};
 use crate::front::Front;
 use crate::ids::NONE;
 use crate::pool::Workspace;
 use crate::{Energy, Profile};
-
-/// The two parts of a path, as a search from its lower end meets them. An arc has no second.
-pub(super) type Halves = [Part; 2];
 
 #[derive(Clone, Copy)]
 struct Set {
@@ -20,11 +17,11 @@ struct Set {
 
 const EMPTY: Set = Set {
     profile: Profile::IMPASSABLE,
-    halves: [Part::NONE; 2],
+    halves: [PackedEdge::NONE; 2],
     several: NONE,
 };
 
-/// A set of profiles for each cell of the grid, in one direction.
+/// A set of profiles for each cell of the arc table, in one direction.
 pub(super) struct Candidates {
     sets: Vec<Set>,
     /// Each set dominates every path with at least this `net`.
@@ -67,14 +64,14 @@ impl Candidates {
         }
     }
 
-    /// Adds one of the roads' arcs, which takes the place of a detour that is just as good.
+    /// Adds one of the graph's edges, which takes the place of a detour that is just as good.
     #[inline]
-    pub fn insert_arc(&mut self, at: usize, profile: Profile, arc: Part) {
+    pub fn insert_edge(&mut self, at: usize, profile: Profile, edge: PackedEdge) {
         let set = &mut self.sets[at];
-        if set.profile == profile && set.halves[1] != Part::NONE {
-            set.halves = [arc, Part::NONE];
+        if set.profile == profile && set.halves[1] != PackedEdge::NONE {
+            set.halves = [edge, PackedEdge::NONE];
         }
-        self.insert(at, profile, [arc, Part::NONE]);
+        self.insert(at, profile, [edge, PackedEdge::NONE]);
     }
 
     /// The same for a profile that is not plainly the best. It comes as three numbers, which

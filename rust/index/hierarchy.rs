@@ -1,157 +1,114 @@
 //! All that the index knows before there is a vehicle.
 
-use std::borrow::Cow;
-use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::grid::Grid;
-use super::pieces::Piece;
-use super::tree::{Depth, Tree};
-use crate::ids::Direction;
-use crate::{ArcId, Monitor, Node, Result, Roads};
+use super::arc_table::ArcTable;
+use super::elimination_tree::EliminationTree;
+use super::lines::Lines;
+use super::subtrees::Subtree;
+use crate::error::require;
+use crate::ids::{Direction, NONE};
+use crate::{EdgeId, Monitor, Node, Result, Roads};
 
-/// With turns, a graph of more nodes gets a [lean](super::lean) index.
-const MOST_NODES_WITH_RECIPES: usize = 4_000_000;
-
-/// One of the roads' arcs, seen from its lower end.
+/// One of the graph's edges, seen from its lower end.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, packed(2))]
-pub(super) struct Road {
-    /// The arc, and in the lowest bit the direction.
-    code: u32,
-    /// The column of its upper end in the grid.
-    pub column: u16,
-}
-
-impl Road {
-    #[inline]
-    pub fn arc(self) -> ArcId {
-        ArcId(self.code >> 1)
-    }
-
+pub(super) struct InputEdge {
+    pub id: EdgeId,
     /// The search that climbs it.
-    #[inline]
-    pub fn direction(self) -> Direction {
-        Direction::BOTH[self.code as usize & 1]
-    }
-}
-
-/// The roads' arcs but for loops, at some consecutive ranks, grouped by their lower end.
-#[derive(Clone, Debug)]
-pub(super) struct Ground {
-    first_rank: u32,
-    first_road: Vec<u32>,
-    roads: Vec<Road>,
-}
-
-impl Ground {
-    /// The arcs whose lower end is among `ranks`, by rising rank.
-    #[inline]
-    pub fn roads(&self, ranks: Range<u32>) -> &[Road] {
-        let first = |rank: u32| self.first_road[(rank - self.first_rank) as usize] as usize;
-        &self.roads[first(ranks.start)..first(ranks.end)]
-    }
-}
-
-#[derive(Debug)]
-enum Arcs {
-    Listed(Ground),
-    /// A lean hierarchy looks them up in the roads.
-    LookedUp(Box<Roads>),
+    pub direction: Direction,
+    /// The column of its upper end in the arc table.
+    pub column: u16,
 }
 
 /// The part of the index that all vehicles share.
 #[derive(Debug)]
 pub struct Hierarchy {
-    pub(super) tree: Tree,
-    pub(super) grid: Grid,
-    pub(super) pieces: Piece,
-    /// The node of each rank.
-    pub(super) node_of: Vec<Node>,
-    arcs: Arcs,
+    pub(crate) tree: EliminationTree,
+    /// Only a customization needs these.
+    table: OnceLock<ArcTable>,
+    subtrees: OnceLock<Subtree>,
+}
+
+impl From<EliminationTree> for Hierarchy {
+    fn from(tree: EliminationTree) -> Self {
+        let (table, subtrees) = Default::default();
+        Self {
+            tree,
+            table,
+            subtrees,
+        }
+    }
 }
 
 impl Hierarchy {
-    /// Contracts the roads in `order`, which lists each junction's position in the input once.
+    /// Contracts the roads in `order`, which lists each junction's position in the input once; or
+    /// with turn costs, each line.
     pub fn new(roads: &Roads, order: &[u32], monitor: &Monitor) -> Result<Self> {
-        let is_vast = roads.node_count() > MOST_NODES_WITH_RECIPES;
-        Self::lean_if(is_vast, roads, order, monitor)
+        let (rank_of, mut joined) = match roads.has_turns() {
+            true => Lines::new(&roads.layout).ranked(roads, order)?,
+            false => ranked(roads, order)?,
+        };
+        joined.extend(roads.edges().map(|(_, ends)| ends));
+        Ok(EliminationTree::new(rank_of, joined, monitor)?.into())
     }
 
-    /// The same, with a choice of whether roads with turns get indexes that save memory.
-    pub fn lean_if(lean: bool, roads: &Roads, order: &[u32], monitor: &Monitor) -> Result<Self> {
-        let (tree, lean) = (Tree::new(roads, order, monitor)?, lean && roads.has_turns());
-        let mut node_of = vec![Node(0); roads.node_count()];
-        for node in roads.nodes() {
-            node_of[tree.rank(node) as usize] = node;
-        }
-        let mut hierarchy = Self {
-            grid: Grid::new(&tree),
-            pieces: Piece::cut(&tree.subtree_sizes(), lean),
-            arcs: Arcs::LookedUp(Box::new(roads.clone())),
-            node_of,
-            tree,
-        };
-        if !lean {
-            let all = hierarchy.ground(0..roads.node_count() as u32);
-            hierarchy.arcs = Arcs::Listed(all.into_owned());
-        }
-        Ok(hierarchy)
+    pub(super) fn table(&self) -> &ArcTable {
+        self.table.get_or_init(|| ArcTable::new(&self.tree))
     }
 
-    pub(super) fn is_lean(&self) -> bool {
-        matches!(self.arcs, Arcs::LookedUp(..))
+    pub(super) fn subtrees(&self) -> &Subtree {
+        (self.subtrees).get_or_init(|| Subtree::cut(&self.tree.subtree_sizes()))
     }
 
-    /// The arcs at these ranks, and perhaps at others.
-    pub(super) fn ground(&self, ranks: Range<u32>) -> Cow<'_, Ground> {
-        let roads = match &self.arcs {
-            Arcs::Listed(all) => return Cow::Borrowed(all),
-            Arcs::LookedUp(roads) => roads,
-        };
-        let mut ground = Ground {
-            first_rank: ranks.start,
-            first_road: vec![0],
-            roads: Vec::new(),
-        };
-        for rank in ranks {
-            for direction in Direction::BOTH {
-                for &arc in roads
-                    .adjacency(direction)
-                    .arcs_at(self.node_of[rank as usize])
-                {
-                    let head = self.tree.rank(roads.far_end(arc, direction));
-                    if head > rank {
-                        ground.roads.push(Road {
-                            code: arc.0 << 1 | direction as u32,
-                            column: self.grid.column(head),
-                        });
-                    }
+    /// Calls `each` for the edges whose lower end has this rank.
+    #[inline]
+    pub(super) fn input_edges(&self, roads: &Roads, rank: u32, mut each: impl FnMut(InputEdge)) {
+        let table = self.table();
+        for direction in Direction::BOTH {
+            for (id, far_end) in roads.edges_at(self.tree.node(rank), direction) {
+                let upper = self.tree.rank(far_end);
+                if upper > rank {
+                    let column = table.column(upper);
+                    each(InputEdge {
+                        id,
+                        direction,
+                        column,
+                    });
                 }
             }
-            ground.first_road.push(ground.roads.len() as u32);
         }
-        Cow::Owned(ground)
     }
+}
 
-    /// The arc between a node of a lean hierarchy and its upper neighbour at some depth. With turns,
-    /// there is only one.
-    pub(super) fn only_road(&self, rank: u32, to: Depth, direction: Direction) -> Option<ArcId> {
-        let Arcs::LookedUp(roads) = &self.arcs else {
-            return None;
-        };
-        let arcs = (roads.adjacency(direction)).arcs_at(self.node_of[rank as usize]);
-        arcs.iter().copied().find(|&arc| {
-            let head = self.tree.rank(roads.far_end(arc, direction));
-            head > rank && self.tree.depth(head) == to
-        })
+/// The rank of each node, with copies just before their junction; and pairs of nodes to join that
+/// put both junctions of a road, with all their copies, on one path to the root.
+fn ranked(roads: &Roads, order: &[u32]) -> Result<(Vec<u32>, Vec<[Node; 2]>)> {
+    const PROBLEM: &str = "the index's order must list each junction once";
+    let (mut rank_of, mut joined) = (vec![NONE; roads.node_count()], Vec::new());
+    let mut count = 0;
+    for &input in order {
+        let junction = roads.node(input)?;
+        require!(
+            rank_of[junction.index()] == NONE && !roads.is_copy(junction),
+            "{PROBLEM}"
+        );
+        let mut below = None;
+        for node in roads.with_copies(junction).skip(1).chain([junction]) {
+            rank_of[node.index()] = count as u32;
+            count += 1;
+            joined.extend(below.replace(node).map(|below| [below, node]));
+        }
     }
-
-    pub(super) fn bytes(&self) -> usize {
-        let arcs = match &self.arcs {
-            Arcs::Listed(all) => size_of_val(&all.first_road[..]) + size_of_val(&all.roads[..]),
-            Arcs::LookedUp(_) => 0,
-        };
-        let arrays = arcs + size_of_val(&self.node_of[..]);
-        self.tree.bytes() + self.grid.bytes() + self.pieces.bytes() + arrays
+    require!(count == roads.node_count(), "{PROBLEM}");
+    for (_, ends) in roads.edges().filter(|_| roads.has_copies()) {
+        let mut junctions = ends.map(|node| roads.junction(node));
+        junctions.sort_by_key(|node| rank_of[node.index()]);
+        if let [low, high] = junctions
+            && low != high
+        {
+            joined.extend(roads.with_copies(high).nth(1).map(|lowest| [low, lowest]));
+            joined.push([low, high]);
+        }
     }
+    Ok((rank_of, joined))
 }

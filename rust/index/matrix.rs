@@ -1,4 +1,4 @@
-//! All pairs of many places. Each place climbs the tree once; a pair then only joins two climbs.
+//! All pairs of many places. Each place gets its hub label once; a pair then only joins two labels.
 
 use rayon::prelude::*;
 
@@ -10,46 +10,47 @@ use crate::{Location, Monitor, Place, ProfileTable, Result};
 /// A cell takes about 50 bytes.
 const MOST_CELLS: usize = 200_000_000;
 
-/// So many destinations' climbs are kept at a time. They fit a processor's last cache.
+/// So many destinations' labels are kept at a time. They fit a processor's last cache.
 const BLOCK: usize = 2048;
 
-/// An index whose answers come from two climbs.
-pub(crate) trait Climbs: Sync {
-    type Climb: Send + Sync;
+/// An index whose answers come from two labels.
+pub(crate) trait HubLabeling: Sync {
+    type Label: Send + Sync;
     type Scratch: Default;
 
-    fn climb(
+    fn label(
         &self,
         gauge: Gauge,
-        start: (&Place, Direction),
+        place: &Place,
+        direction: Direction,
         scratch: &mut Self::Scratch,
-    ) -> Self::Climb;
+    ) -> Self::Label;
 
     /// Adds the cell for an origin and a destination to `row`.
     fn join(
         &self,
         gauge: Gauge,
-        ends: [(&Place, &Self::Climb); 2],
+        ends: [(&Place, &Self::Label); 2],
         scratch: &mut Self::Scratch,
         row: &mut ProfileTable,
     );
 }
 
-/// A location with the climb from each of its spots.
+/// A location with the label from each of its spots.
 struct End<'a, C> {
     location: &'a Location,
-    climbs: Vec<C>,
+    labels: Vec<C>,
 }
 
 impl<C> End<'_, C> {
     fn at<'a>(&'a self, place: &'a Place) -> (&'a Place, &'a C) {
         let nearest = std::ptr::eq(place, &self.location.nearest.place);
-        (place, &self.climbs[usize::from(!nearest)])
+        (place, &self.labels[usize::from(!nearest)])
     }
 }
 
 /// The ways from each origin to each destination, row by row, on the current rayon pool.
-pub(crate) fn all_pairs<I: Climbs>(
+pub(crate) fn all_pairs<I: HubLabeling>(
     index: &I,
     gauge: Gauge,
     [origins, destinations]: [&[Location]; 2],
@@ -63,9 +64,9 @@ pub(crate) fn all_pairs<I: Climbs>(
     );
     let end = |scratch: &mut I::Scratch, location, direction| {
         let spots = Location::spots(location);
-        let climbs = spots.map(|spot| index.climb(gauge, (&spot.place, direction), scratch));
-        let climbs = climbs.collect();
-        monitor.check().map(|()| End { location, climbs })
+        let labels = spots.map(|spot| index.label(gauge, &spot.place, direction, scratch));
+        let labels = labels.collect();
+        monitor.check().map(|()| End { location, labels })
     };
     let mut rows: Vec<ProfileTable> = origins.iter().map(|_| Default::default()).collect();
     for block in destinations.chunks(BLOCK) {

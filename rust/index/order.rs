@@ -6,7 +6,7 @@ use super::lines::Lines;
 use super::peel::peel;
 use super::region::Region;
 use super::separator::{self, Separator};
-use crate::{Monitor, Node, Result, Roads};
+use crate::{Layout, Monitor, Node, Result, Roads};
 
 /// Smaller regions are not worth another thread.
 const PARALLEL_NODES: usize = 2_000;
@@ -17,11 +17,12 @@ const LINES: [[i32; 2]; 4] = [[1, 0], [0, -1], [-1, -1], [-1, 1]];
 /// The junctions by rising importance, as positions in the input. It runs on the current rayon
 /// pool, and counts the junctions on `monitor`. The result does not depend on the threads.
 ///
-/// For roads with turns, it lists and counts their lines instead.
-pub fn dissection_order(roads: &Roads, monitor: &Monitor) -> Result<Vec<u32>> {
-    if roads.has_turns() {
-        return line_order(roads, monitor);
-    }
+/// For roads with turn costs, it lists and counts their lines instead.
+pub fn dissection_order(layout: &Layout, monitor: &Monitor) -> Result<Vec<u32>> {
+    let roads = &match layout.control.is_empty() {
+        true => Roads::new(layout.clone())?,
+        false => Lines::new(layout).graph()?,
+    };
     let mut whole = Region::whole(roads);
     let peeled = peel(&mut whole);
     monitor.advance(peeled.nodes().count())?;
@@ -36,12 +37,6 @@ pub fn dissection_order(roads: &Roads, monitor: &Monitor) -> Result<Vec<u32>> {
         .into_iter()
         .map(|node| roads.input(Node(node)))
         .collect())
-}
-
-/// The order that these roads have with turns, whether or not they have those yet.
-pub fn line_order(roads: &Roads, monitor: &Monitor) -> Result<Vec<u32>> {
-    let lines = Lines::new(roads).graph()?;
-    dissection_order(&lines, monitor)
 }
 
 fn dissect_each(
@@ -80,7 +75,7 @@ fn dissect(roads: &Roads, region: Region, order: &mut [u32], monitor: &Monitor) 
 }
 
 fn best_separator(roads: &Roads, region: &Region) -> Separator {
-    let [x, y] = match roads.has_positions() {
+    let [x, y] = match roads.layout.has_positions() {
         true => region.map_axes(roads),
         false => region.hop_axes(),
     };

@@ -4,26 +4,25 @@
 //! `net` from there to the other end. Under that exact bound, the search with profiles follows
 //! only the few shortcuts that lie on a nearly best route.
 
-use super::ascent::{self, Ascent};
-use super::tree::Depth;
-use super::{Cookbook, Index, Thriftiest};
+use super::elimination_tree::Depth;
+use super::hub_labels::Thriftiest;
+use super::profile_index::ProfileIndex;
+use super::search_space::Positions;
+use super::upward_search::{FAR, Side, UpwardSearch, packed_path};
 use crate::front::Front;
 use crate::ids::Direction::{self, Backward, Forward};
 use crate::measure::Gauge;
 use crate::path::CycleFinder;
 use crate::pool::Workspace;
-use crate::trip::{Anchor, Trip};
-use crate::{Energy, Graph, MAX_CAPACITY, Measure, Path, Profile};
+use crate::trip::Trip;
+use crate::{Energy, Graph, Measure, Path, Profile};
 
-/// More than any battery holds.
-pub(super) const FAR: Energy = MAX_CAPACITY + 1;
-
-/// A `net` for each depth. It has room for any [`Depth`], so that no index needs a check.
+/// A `net` for each position in a search space. It has room for any [`Depth`], so that no index needs a check.
 type ByDepth = Box<[Energy; 1 << Depth::BITS]>;
 
 #[derive(Debug)]
-struct Side {
-    ascent: Ascent,
+struct Half {
+    search: UpwardSearch,
     /// The least `net` from this side's place up to each ancestor.
     behind: ByDepth,
     /// The least `net` from each ancestor to the other side's place.
@@ -38,16 +37,16 @@ enum Meeting {
 }
 
 #[derive(Debug)]
-pub(super) struct Scratch {
-    sides: [Side; 2],
+pub(crate) struct QueryWorkspace {
+    sides: [Half; 2],
     solutions: Front<Meeting>,
     cycles: CycleFinder,
 }
 
-impl Workspace for Scratch {
+impl Workspace for QueryWorkspace {
     fn new(node_count: usize) -> Self {
-        let side = |_| Side {
-            ascent: Ascent::default(),
+        let side = |_| Half {
+            search: UpwardSearch::default(),
             behind: bytemuck::zeroed_box(),
             ahead: bytemuck::zeroed_box(),
         };
@@ -64,31 +63,43 @@ impl Workspace for Scratch {
 
 /// The non-dominated ways of a trip, from which paths can be unpacked.
 pub(crate) struct Found<'a> {
-    index: &'a Index,
+    index: &'a ProfileIndex,
     graph: &'a Graph,
     trip: &'a Trip,
-    scratch: &'a mut Scratch,
+    scratch: &'a mut QueryWorkspace,
     pub expansions: u64,
 }
 
-impl Index {
-    /// Answers a trip, and lends the answer to `read`.
-    pub fn query<T>(&self, graph: &Graph, trip: &Trip, read: impl FnOnce(Found) -> T) -> T {
-        self.scratch.lend(|scratch| {
-            let mut found = Found {
-                index: self,
-                graph,
-                trip,
-                scratch,
-                expansions: 0,
-            };
-            found.search();
-            read(found)
-        })
+impl QueryWorkspace {
+    /// Answers a trip.
+    pub fn query<'a>(
+        &'a mut self,
+        index: &'a ProfileIndex,
+        graph: &'a Graph,
+        trip: &'a Trip,
+    ) -> Found<'a> {
+        let mut found = Found {
+            index,
+            graph,
+            trip,
+            scratch: self,
+            expansions: 0,
+        };
+        found.search();
+        found
     }
 }
 
-impl Found<'_> {
+impl<'a> Found<'a> {
+    fn side(&self, direction: Direction) -> Side<'a> {
+        Side {
+            index: self.index,
+            direction,
+            capacity: self.graph.capacity(),
+            anchors: self.trip.starts(direction),
+        }
+    }
+
     pub fn profiles(&self) -> Vec<Profile> {
         self.scratch.solutions.profiles()
     }
@@ -110,11 +121,14 @@ impl Found<'_> {
             Meeting::Labels(labels) => labels,
             Meeting::Direct(position) => return self.trip.direct[position].1.clone(),
         };
-        let links = (self.scratch.sides.each_ref()).map(|side| &side.ascent.links[..]);
-        let (parts, [start, goal]) = ascent::parts(self.index, links, labels);
-        let arcs = self.index.recipes.unpack(parts);
-        let arcs = self.scratch.cycles.cut_out(self.graph.roads(), arcs);
-        self.trip.path(start, arcs, goal)
+        let links = (self.scratch.sides.each_ref()).map(|side| &side.search.links[..]);
+        let (packed, [start, goal]) = packed_path(self.index, links, labels);
+        let (roads, first) = (
+            self.graph.roads(),
+            self.trip.starts(Forward)[start as usize].node,
+        );
+        let edges = (self.scratch.cycles).cut_out(roads, first, self.index.unpacker.unpack(packed));
+        self.trip.path(roads, start, &edges, goal)
     }
 
     /// The measure of that path, from those of the shortcuts.
@@ -123,27 +137,33 @@ impl Found<'_> {
             Meeting::Labels(labels) => labels,
             Meeting::Direct(position) => return gauge.path(&self.trip.direct[position].1),
         };
-        let links = (self.scratch.sides.each_ref()).map(|side| &side.ascent.links[..]);
-        let (parts, anchors) = ascent::parts(self.index, links, labels);
+        let links = (self.scratch.sides.each_ref()).map(|side| &side.search.links[..]);
+        let (packed, anchors) = packed_path(self.index, links, labels);
         let [first, last] = Direction::BOTH.map(|side| {
             gauge.anchor(
                 &self.trip.starts(side)[anchors[side as usize] as usize],
                 side,
             )
         });
-        let measures = parts.into_iter().map(|part| ways.part(part, gauge));
+        let measures = packed.into_iter().map(|packed| ways.measure(packed, gauge));
         (measures.chain([last])).fold(first, |so_far, more| gauge.onward(so_far, more, Forward))
     }
 
     fn search(&mut self) {
-        let (index, capacity) = (self.index, self.graph.capacity());
+        let (up, down, capacity) = (
+            self.side(Forward),
+            self.side(Backward),
+            self.graph.capacity(),
+        );
         let [forward, backward] = &mut self.scratch.sides;
-        forward.go_up((index, Forward, capacity), self.trip.starts(Forward));
-        backward.go_up((index, Backward, capacity), self.trip.starts(Backward));
-        let shared = ascent::shared(&forward.ascent.chain, &backward.ascent.chain);
-        forward.go_down((index, Forward, capacity), &backward.behind[..shared]);
-        backward.go_down((index, Backward, capacity), &forward.behind[..shared]);
-        self.expansions = (forward.ascent.chain.len() + backward.ascent.chain.len()) as u64;
+        forward.search.begin(up);
+        backward.search.begin(down);
+        let shared = backward.search.space.align_with(&forward.search.space);
+        forward.go_up(up);
+        backward.go_up(down);
+        forward.go_down(up, &backward.behind[..shared]);
+        backward.go_down(down, &forward.behind[..shared]);
+        self.expansions = (forward.search.space.len() + backward.search.space.len()) as u64;
 
         let through = forward.behind[..shared].iter().zip(&backward.behind[..]);
         let least = through.map(|(to, from)| to + from).min().unwrap_or(FAR);
@@ -159,22 +179,19 @@ impl Found<'_> {
     /// Finds the non-dominated paths whose `net` is below `limit`, and perhaps others.
     fn join_below(&mut self, limit: Energy, shared: usize) {
         let capacity = self.graph.capacity();
-        let Scratch {
+        let both = Direction::BOTH.map(|direction| self.side(direction));
+        let QueryWorkspace {
             sides, solutions, ..
         } = &mut *self.scratch;
-        for (direction, side) in Direction::BOTH.into_iter().zip(&mut *sides) {
-            let (search, anchors) = (
-                (self.index, direction, capacity),
-                self.trip.starts(direction),
-            );
-            let ahead = &*side.ahead;
-            self.expansions += side.ascent.climb(search, anchors, |to| ahead[to], limit);
+        for (side, half) in both.into_iter().zip(&mut *sides) {
+            let ahead = &*half.ahead;
+            self.expansions += half.search.run(side, |to| ahead[to], limit);
         }
         solutions.clear();
         for (position, &(profile, _)) in self.trip.direct.iter().enumerate() {
             solutions.insert(profile, Meeting::Direct(position));
         }
-        let [forward, backward] = sides.each_ref().map(|side| &side.ascent);
+        let [forward, backward] = sides.each_ref().map(|side| &side.search);
         for &depth in forward.reached.iter().filter(|&&depth| depth < shared) {
             for &(second, down) in backward.fronts[depth].entries() {
                 for &(first, up) in forward.fronts[depth].entries() {
@@ -187,42 +204,54 @@ impl Found<'_> {
     }
 }
 
-impl Side {
-    fn go_up(&mut self, (index, direction, capacity): (&Index, Direction, Energy), at: &[Anchor]) {
-        self.ascent.begin(index, at);
-        let (chain, behind) = (&self.ascent.chain, &mut *self.behind);
-        behind[..chain.len()].fill(FAR);
-        for anchor in at {
-            let depth = index.tree().depth_of(anchor.node);
-            behind[usize::from(depth)] = behind[usize::from(depth)].min(anchor.profile.net);
+impl Half {
+    fn go_up(&mut self, side: Side) {
+        let (space, behind) = (&self.search.space, &mut *self.behind);
+        behind[..space.len()].fill(FAR);
+        for anchor in side.anchors {
+            let least = &mut behind[space.position(side.index.tree(), anchor.node)];
+            *least = anchor.profile.net.min(*least);
         }
-        let upward = index.upward(direction);
-        chain.iter().rev().for_each(|&rank| upward.prefetch(rank));
-        for (depth, &rank) in chain.iter().enumerate().rev() {
-            let here = behind[depth].max(-capacity);
-            behind[depth] = here;
-            if here <= capacity {
+        let upward = side.index.upward(side.direction);
+        space
+            .ranks
+            .iter()
+            .rev()
+            .for_each(|&rank| upward.prefetch(rank));
+        for (position, &rank) in space.ranks.iter().enumerate().rev() {
+            let here = behind[position].max(-side.capacity);
+            behind[position] = here;
+            let mut relax_all = |above: Positions| {
                 for (to, net) in upward.nets(rank) {
-                    behind[to] = behind[to].min(here + net);
+                    behind[above.of(to)] = behind[above.of(to)].min(here + net);
                 }
+            };
+            // The loop for the trunk is compiled apart, with nothing to add.
+            match (here <= side.capacity, space.is_on_branch(position)) {
+                (true, false) => relax_all(Positions::SAME),
+                (true, true) => relax_all(space.above(position)),
+                (false, _) => {}
             }
         }
     }
 
     /// `opposite` is the other side's `behind`, for the ancestors that both share.
-    fn go_down(
-        &mut self,
-        (index, direction, capacity): (&Index, Direction, Energy),
-        opposite: &[Energy],
-    ) {
-        let (upward, ahead) = (index.upward(direction), &mut *self.ahead);
-        for (depth, &rank) in self.ascent.chain.iter().enumerate() {
-            ahead[depth] = if self.behind[depth] <= capacity {
-                let turning = opposite.get(depth).copied().unwrap_or(FAR);
-                let onward = upward.nets(rank).map(|(to, net)| net + ahead[to]);
-                onward.fold(turning, Energy::min).max(-capacity)
-            } else {
-                FAR
+    fn go_down(&mut self, side: Side, opposite: &[Energy]) {
+        let (space, ahead) = (&self.search.space, &mut *self.ahead);
+        let upward = side.index.upward(side.direction);
+        for (position, &rank) in space.ranks.iter().enumerate() {
+            let least = |above: Positions| {
+                let turning = opposite.get(position).copied().unwrap_or(FAR);
+                let onward = upward.nets(rank).map(|(to, net)| net + ahead[above.of(to)]);
+                onward.fold(turning, Energy::min).max(-side.capacity)
+            };
+            ahead[position] = match (
+                self.behind[position] <= side.capacity,
+                space.is_on_branch(position),
+            ) {
+                (true, false) => least(Positions::SAME),
+                (true, true) => least(space.above(position)),
+                (false, _) => FAR,
             };
         }
     }

@@ -26,9 +26,9 @@ impl Region {
         let mut around = Vec::new();
         for node in roads.nodes() {
             for direction in Direction::BOTH {
-                let arcs = (roads.with_copies(node))
-                    .flat_map(|member| roads.adjacency(direction).arcs_at(member));
-                around.extend(arcs.map(|&arc| roads.junction(roads.far_end(arc, direction)).0));
+                let neighbours = (roads.with_copies(node))
+                    .flat_map(|member| roads.adjacency(direction).neighbours(member));
+                around.extend(neighbours.map(|&other| roads.junction(other).0));
             }
             around.retain(|&other| other != node.0 && !roads.is_copy(node));
             around.sort_unstable();

@@ -1,4 +1,4 @@
-//! Figures of shortcuts that their index does not hold, added up from the recipes.
+//! Figures of shortcuts that their index does not hold, added up from their halves.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
@@ -6,60 +6,56 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use rustc_hash::FxHashMap;
 
-use super::recipes::{Cookbook, Kind, Part};
-use crate::ArcId;
+use super::unpack::{PackedEdge, Unpacker};
+use crate::EdgeId;
 use crate::pool::lock;
 
 /// So many threads seldom want the same map.
 const SHARDS: usize = 251;
 
 /// A figure in so many words, of which the last is never `u64::MAX`.
-pub(crate) trait Packed<const WORDS: usize>: Copy {
-    fn pack(self) -> [u64; WORDS];
-    fn unpack(words: [u64; WORDS]) -> Self;
+pub(crate) trait Words<const WORDS: usize>: Copy {
+    fn to_words(self) -> [u64; WORDS];
+    fn from_words(words: [u64; WORDS]) -> Self;
 }
 
-/// One figure for each recipe. Each is worked out by the first thread that asks.
+/// One figure for each shortcut. Each is worked out by the first thread that asks.
 #[derive(Debug)]
-pub(crate) enum PartSums<const WORDS: usize> {
+pub(crate) enum ShortcutSums<const WORDS: usize> {
     /// What nobody asks for stays untouched zero pages. The last word is stored inverted, so 0
     /// means unknown.
     Dense(Vec<[AtomicU64; WORDS]>),
-    /// Slower, but far smaller where a few recipes are asked for, and those lie on every page.
+    /// Slower, but far smaller where a few shortcuts are asked for, and those lie on every page.
     Sparse(Vec<Mutex<FxHashMap<u32, [u64; WORDS]>>>),
 }
 
-impl<const WORDS: usize> PartSums<WORDS> {
-    pub fn new(recipes: &impl Cookbook) -> Self {
-        Self::Dense(bytemuck::zeroed_vec(recipes.len()))
+impl<const WORDS: usize> ShortcutSums<WORDS> {
+    pub fn dense(unpacker: &Unpacker) -> Self {
+        Self::Dense(bytemuck::zeroed_vec(unpacker.shortcut_count()))
     }
 
     pub fn sparse() -> Self {
         Self::Sparse((0..SHARDS).map(|_| Mutex::default()).collect())
     }
 
-    /// The figure of a part. Every call must bring the same recipes and functions.
+    /// The figure of an edge or a shortcut. Every call must bring the same unpacker and functions.
     #[inline]
-    pub fn of<T: Packed<WORDS>>(
+    pub fn of<T: Words<WORDS>>(
         &self,
-        part: Part,
-        recipes: &impl Cookbook,
-        of_arc: impl Fn(ArcId) -> T,
+        packed: PackedEdge,
+        unpacker: &Unpacker,
+        of_edge: impl Fn(EdgeId) -> T,
         link: impl Fn(T, T) -> T,
     ) -> T {
-        // The number of a recipe whose figure is not known yet, or else the figure.
-        let look_up = |part| match recipes.kind(part) {
-            Kind::Recipe(number) => self.get(number).ok_or(number),
-            Kind::Arc(arc) => Ok(of_arc(arc)),
-            Kind::Lean => {
-                let arcs = recipes.unpack(vec![part]).into_iter();
-                Ok((arcs.map(&of_arc).reduce(&link)).expect("a shortcut has an arc"))
-            }
+        // The number of a shortcut whose figure is not known yet, or else the figure.
+        let look_up = |packed: PackedEdge| match packed.as_edge() {
+            Ok(edge) => Ok(of_edge(edge)),
+            Err(number) => self.get(number).ok_or(number),
         };
-        look_up(part).unwrap_or_else(|wanted| {
+        look_up(packed).unwrap_or_else(|wanted| {
             let (mut number, mut waiting) = (wanted, Vec::new());
             loop {
-                match recipes.halves(number).map(look_up) {
+                match unpacker.halves(number).map(look_up) {
                     [Ok(first), Ok(second)] => {
                         let whole = link(first, second);
                         self.set(number, whole);
@@ -77,25 +73,25 @@ impl<const WORDS: usize> PartSums<WORDS> {
     }
 
     #[inline]
-    fn get<T: Packed<WORDS>>(&self, number: usize) -> Option<T> {
+    fn get<T: Words<WORDS>>(&self, number: usize) -> Option<T> {
         match self {
             Self::Dense(all) => {
                 let last = all[number][WORDS - 1].load(Acquire);
                 let mut words = all[number].each_ref().map(|word| word.load(Relaxed));
                 words[WORDS - 1] = !last;
-                (last != 0).then(|| T::unpack(words))
+                (last != 0).then(|| T::from_words(words))
             }
             Self::Sparse(shards) => {
                 let words = lock(&shards[number % SHARDS])
                     .get(&(number as u32))
                     .copied();
-                words.map(T::unpack)
+                words.map(T::from_words)
             }
         }
     }
 
-    fn set(&self, number: usize, figure: impl Packed<WORDS>) {
-        let words = figure.pack();
+    fn set(&self, number: usize, figure: impl Words<WORDS>) {
+        let words = figure.to_words();
         match self {
             Self::Dense(all) => {
                 for (cell, &word) in all[number].iter().zip(&words[..WORDS - 1]) {

@@ -1,7 +1,7 @@
 //! The inner loop of customization: the ways through one node between its upper neighbours.
 
+use super::arc_table::ArcTable;
 use super::candidates::Candidates;
-use super::grid::Grid;
 use super::shortcuts::Shortcut;
 use crate::Energy;
 
@@ -11,14 +11,15 @@ use crate::Energy;
 pub(super) fn offer(
     downs: &[Shortcut],
     mut ups: &[Shortcut],
-    (grid, capacity): (&Grid, Energy),
+    table: &ArcTable,
+    capacity: Energy,
     candidates: &mut Candidates,
 ) {
     for down in downs {
         while ups.first().is_some_and(|up| up.to >= down.to) {
             ups = &ups[1..];
         }
-        let (row, first) = (grid.row(down.to), down.profile.mirrored());
+        let (row, first) = (table.row(down.to), down.profile.mirrored());
         for ups in ups.chunks(u64::BITS as usize) {
             // Their `net` alone rules out most. A mask of the others takes no branch to find.
             let bounds = &candidates.bounds()[row..];
@@ -29,7 +30,11 @@ pub(super) fn offer(
                 let up = &ups[promising.trailing_zeros() as usize];
                 promising &= promising - 1;
                 if let Some(profile) = first.link(up.profile, capacity) {
-                    candidates.insert(row + usize::from(up.column), profile, [down.part, up.part]);
+                    candidates.insert(
+                        row + usize::from(up.column),
+                        profile,
+                        [down.packed, up.packed],
+                    );
                 }
             }
         }

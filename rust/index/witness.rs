@@ -10,15 +10,15 @@ use rayon::prelude::*;
 
 use super::customize::Busy;
 use super::hierarchy::Hierarchy;
-use super::pieces::Piece;
-use super::shortcuts::{Keep, List, Shortcut};
+use super::shortcuts::{SharedGraphs, Shortcut, ShortcutList};
+use super::subtrees::Subtree;
 use crate::pool::{Pool, Workspace};
 use crate::{Energy, Monitor, Profile, Result};
 
 /// For an arc of the hierarchy and each direction, the best single path known between its ends.
 type Witnesses = [Profile; 2];
 
-/// The witnesses in each cell of the grid.
+/// The witnesses in each cell of the arc table.
 struct Cells(Vec<Witnesses>);
 
 impl Workspace for Cells {
@@ -26,60 +26,65 @@ impl Workspace for Cells {
         Self(bytemuck::zeroed_vec(count))
     }
 
-    /// A piece overwrites all that it reads.
+    /// A subtree overwrites all that it reads.
     fn clear(&mut self) {}
 }
 
-/// Hands the busy nodes' shortcuts to `keep`, without those that no query needs.
+/// Hands the busy nodes' shortcuts to `kept`, without those that no query needs.
 pub(super) fn drop_needless(
     hierarchy: &Hierarchy,
     busy: Busy,
     capacity: Energy,
-    keep: &Keep,
+    kept: &SharedGraphs,
     monitor: &Monitor,
 ) -> Result<()> {
     let job = Job {
         hierarchy,
         capacity,
-        keep,
+        kept,
         monitor,
-        cells: Pool::new(hierarchy.grid.cell_count()),
+        cells: Pool::new(hierarchy.table().cell_count()),
     };
-    job.subtree(&hierarchy.pieces, busy, Vec::new())
+    job.subtree(hierarchy.subtrees(), busy, Vec::new())
 }
 
 struct Job<'a, 'b> {
     hierarchy: &'a Hierarchy,
     capacity: Energy,
-    keep: &'a Keep<'b>,
+    kept: &'a SharedGraphs<'b>,
     monitor: &'a Monitor,
     cells: Pool<Cells>,
 }
 
 impl Job<'_, '_> {
-    /// `border` has the witnesses in the cells of the piece's border.
-    fn subtree(&self, piece: &Piece, busy: Busy, border: Vec<Witnesses>) -> Result<()> {
-        let Hierarchy { tree, grid, .. } = self.hierarchy;
+    /// `border` has the witnesses in the cells of the subtree's border.
+    fn subtree(&self, subtree: &Subtree, busy: Busy, border: Vec<Witnesses>) -> Result<()> {
+        let (tree, table) = (&self.hierarchy.tree, self.hierarchy.table());
         let Busy { mut own, below } = busy;
         let borders: Vec<Vec<_>> = self.cells.lend(|Cells(cells)| -> Result<_> {
-            for (cell, witnesses) in grid.border(tree, piece).zip(border) {
+            for (cell, witnesses) in table.border(tree, subtree).zip(border) {
                 cells[cell] = witnesses;
             }
             let mut columns = Vec::new();
-            for (at, &rank) in piece.busy.iter().enumerate().rev() {
+            for (at, &rank) in subtree.busy.iter().enumerate().rev() {
                 self.monitor.check()?;
                 let own = (own.each_mut()).map(|list| &mut list.all[list.nodes[at].1.clone()]);
                 self.judge(rank, own, cells, &mut columns);
             }
-            // The path to the pieces below came last, so it is still in the grid.
-            let border = |piece| grid.border(tree, piece).map(|cell| cells[cell]).collect();
-            Ok(piece.below.iter().map(border).collect())
+            // The path to the subtrees below came last, so it is still in the arc table.
+            let border = |subtree| {
+                table
+                    .border(tree, subtree)
+                    .map(|cell| cells[cell])
+                    .collect()
+            };
+            Ok(subtree.below.iter().map(border).collect())
         })?;
         own.iter_mut().for_each(sweep);
-        self.keep.append(&own);
+        self.kept.append(&own);
         drop(own);
-        let below = piece.below.par_iter().zip(below).zip(borders);
-        below.try_for_each(|((piece, busy), border)| self.subtree(piece, busy, border))
+        let below = subtree.below.par_iter().zip(below).zip(borders);
+        below.try_for_each(|((subtree, busy), border)| self.subtree(subtree, busy, border))
     }
 
     /// Fills the node's row with witnesses, and makes the shortcuts that they beat impassable.
@@ -90,11 +95,11 @@ impl Job<'_, '_> {
         cells: &mut [Witnesses],
         columns: &mut Vec<usize>,
     ) {
-        let Hierarchy { tree, grid, .. } = self.hierarchy;
+        let (tree, table) = (&self.hierarchy.tree, self.hierarchy.table());
         let upper = tree.upper(rank);
-        let (above, best) = cells.split_at_mut(grid.row(tree.depth(rank)));
+        let (above, best) = cells.split_at_mut(table.row(tree.depth(rank)));
         columns.clear();
-        columns.extend(upper.iter().map(|&head| usize::from(grid.column(head))));
+        columns.extend(upper.iter().map(|&head| usize::from(table.column(head))));
         for &column in &*columns {
             best[column] = [Profile::IMPASSABLE; 2];
         }
@@ -107,7 +112,7 @@ impl Job<'_, '_> {
             }
         }
         for (near, &middle) in upper.iter().enumerate() {
-            let onward = &above[grid.row(tree.depth(middle))..];
+            let onward = &above[table.row(tree.depth(middle))..];
             detours(best, onward, &columns[near..], self.capacity);
         }
         for (side, own) in own.into_iter().enumerate() {
@@ -150,7 +155,7 @@ fn detour(best: &mut Profile, first: Profile, second: Profile, capacity: Energy)
 }
 
 /// Removes the impassable shortcuts.
-fn sweep(List { nodes, all }: &mut List) {
+fn sweep(ShortcutList { nodes, all }: &mut ShortcutList) {
     let mut kept = 0;
     for (_, own) in nodes {
         let start = kept;

@@ -3,10 +3,11 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::paths::{Drive, Out, PyPath};
+use super::arrays::{In, Out};
+use super::paths::{Drive, PyPath};
 use crate::{
     Battery, Energy, Envelope, Profile, ProfileAnswer, Result, Router, Stats, best_arrival, to_kwh,
 };
@@ -64,7 +65,7 @@ impl PyEnvelope {
         need.map_or(f64::INFINITY, |need| self.battery.reading_kwh(need))
     }
 
-    fn energy_kwh<'py>(&self, py: Python<'py>, charges_kwh: Array<f64>) -> PyResult<Out<'py, f64>> {
+    fn energy_kwh<'py>(&self, py: Python<'py>, charges_kwh: In<f64>) -> PyResult<Out<'py, f64>> {
         let energy = |&kwh| {
             let charge = self.battery.charge(kwh)?;
             let arrival = best_arrival(&self.envelope.labels, charge, self.battery.usable());

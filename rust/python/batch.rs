@@ -3,14 +3,11 @@
 use pyo3::prelude::*;
 
 use super::answers::PyEnvelope;
-use super::index::PyHierarchy;
 use super::interrupt::interruptible;
-use super::paths::PySizes;
 use super::places::PyLocations;
 use super::router::{PyRouter, profile_algorithm};
 use super::table::{PyTable, Trips};
-use super::trips::PyClock;
-use crate::{Batch, on_threads};
+use crate::{Batch, Preference, on_threads};
 
 #[pyclass(name = "Batch", module = "eoprofile._core", frozen)]
 pub struct PyBatch(Batch);
@@ -18,18 +15,18 @@ pub struct PyBatch(Batch);
 #[pymethods]
 impl PyBatch {
     #[new]
-    fn new(router: &PyRouter, clock: Option<&PyClock>) -> Self {
-        Self(Batch::new(router.0.clone(), clock.map(|own| own.0.clone())))
+    fn new(router: &PyRouter, fastest: bool) -> Self {
+        let preference = if fastest {
+            Preference::Fastest
+        } else {
+            Preference::Thriftiest
+        };
+        Self(Batch::new(router.0.clone(), preference))
     }
 
-    fn build_index(
-        &self,
-        py: Python,
-        hierarchy: &PyHierarchy,
-        threads: Option<usize>,
-    ) -> PyResult<()> {
+    fn build_index(&self, py: Python, threads: Option<usize>) -> PyResult<()> {
         interruptible(py, None, |monitor| {
-            on_threads(threads, || self.0.build_index(hierarchy.0.clone(), monitor))
+            on_threads(threads, || self.0.build_index(monitor))
         })
     }
 
@@ -41,26 +38,25 @@ impl PyBatch {
         &self,
         py: Python,
         ends: [Py<PyLocations>; 2],
-        sizes: PySizes,
         algorithm: Option<&str>,
         threads: Option<usize>,
         advance: Option<Py<PyAny>>,
     ) -> PyResult<PyTable> {
-        let (algorithm, sizes) = (
-            algorithm.map(profile_algorithm).transpose()?,
-            sizes.borrowed()?,
-        );
+        let algorithm = algorithm.map(profile_algorithm).transpose()?;
         let places = ends.each_ref().map(|end| &end.get().0[..]);
         let table = interruptible(py, advance, |monitor| {
             on_threads(threads, || match algorithm {
-                Some(algorithm) => self.0.pairs(places, sizes, algorithm, monitor),
-                None => self.0.matrix(places, sizes, monitor),
+                Some(algorithm) => self.0.pairs(places, algorithm, monitor),
+                None => self.0.matrix(places, monitor),
             })
         })?;
         let trips = Trips {
             router: self.0.router().clone(),
             ends,
             all_pairs: algorithm.is_none(),
+            may_tie: self.0.preference() == Preference::Thriftiest
+                && self.0.router().graph().roads().layout.has_times(),
+            threads,
         };
         Ok(PyTable::of(table, trips))
     }

@@ -1,8 +1,8 @@
 //! The module `eoprofile._core`: convert, call once, map errors. `_core.pyi` documents it.
 
 mod answers;
+mod arrays;
 mod batch;
-mod index;
 mod interrupt;
 mod paths;
 mod places;
@@ -11,6 +11,7 @@ mod roads;
 mod router;
 mod table;
 mod trips;
+mod vehicles;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -37,13 +38,16 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("GainingCycle", module.py().get_type::<GainingCycle>())?;
     module.add_class::<interrupt::PyStop>()?;
     module.add_class::<roads::PyRoads>()?;
-    module.add_function(wrap_pyfunction!(index::dissection_order, module)?)?;
-    module.add_class::<index::PyHierarchy>()?;
+    module.add_class::<roads::PyLayout>()?;
+    module.add_class::<roads::PyNetwork>()?;
+    module.add_function(wrap_pyfunction!(arrays::checksums, module)?)?;
+    module.add_class::<vehicles::PyModel>()?;
+    module.add_class::<vehicles::PyVehicle>()?;
     module.add_class::<places::PySnapper>()?;
     module.add_class::<places::PyLocation>()?;
     module.add_class::<places::PyLocations>()?;
     module.add_class::<router::PyRouter>()?;
-    module.add_class::<trips::PyClock>()?;
+    module.add_class::<trips::PyTimedTrip>()?;
     module.add_class::<plans::PyStations>()?;
     module.add_class::<paths::PyPath>()?;
     module.add_function(wrap_pyfunction!(paths::charges_kwh, module)?)?;

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::trips::PyClock;
-use crate::trace::Atlas;
-use crate::{Battery, Energy, Path, Profile, Router, Sizes, Stats, Step, Tour};
+use super::arrays::{In, Out};
+use crate::{Battery, Energy, Path, Profile, Router, Stats, Step, Tour, Trace};
 
-pub type Out<'py, T> = Bound<'py, PyArray1<T>>;
 pub type Steps<'py> = (Out<'py, i64>, Out<'py, i64>, Out<'py, f64>, Out<'py, f64>);
 
 pub fn steps<'py>(py: Python<'py>, steps: &[Step]) -> Steps<'py> {
@@ -19,28 +17,6 @@ pub fn steps<'py>(py: Python<'py>, steps: &[Step]) -> Steps<'py> {
         PyArray1::from_iter(py, steps.iter().map(|step| step.from)),
         PyArray1::from_iter(py, steps.iter().map(|step| step.to)),
     )
-}
-
-fn slices<'a, const N: usize>(arrays: &'a [Array<f64>; N]) -> PyResult<[&'a [f64]; N]> {
-    let mut slices = [&[][..]; N];
-    for (slice, array) in slices.iter_mut().zip(arrays) {
-        *slice = array.as_slice()?;
-    }
-    Ok(slices)
-}
-
-/// The fields of [`Sizes`].
-#[derive(FromPyObject)]
-pub struct PySizes<'py>(Array<'py, f64>, Array<'py, f64>, Option<Py<PyClock>>);
-
-impl PySizes<'_> {
-    pub fn borrowed(&self) -> PyResult<Sizes<'_>> {
-        Ok(Sizes {
-            metres: self.0.as_slice()?,
-            seconds: self.1.as_slice()?,
-            clock: self.2.as_ref().map(|clock| &*clock.get().0),
-        })
-    }
 }
 
 /// The charge in kWh at the start and on arrival, each place's snap distance, and the query's cost.
@@ -90,22 +66,9 @@ impl PyPath {
         steps(py, &on_roads.collect::<Vec<_>>())
     }
 
-    fn columns<'py>(
-        &self,
-        py: Python<'py>,
-        nodes: [Array<f64>; 3],
-        inner: [Array<f64>; 3],
-        sizes: PySizes,
-        ends: Array<f64>,
-    ) -> PyResult<[Out<'py, f64>; 5]> {
-        let atlas = Atlas {
-            nodes: slices(&nodes)?,
-            inner: slices(&inner)?,
-            sizes: sizes.borrowed()?,
-            ends: ends.as_slice()?.as_chunks().0,
-        };
-        let columns = atlas.columns(&self.tour, self.router.graph().roads());
-        Ok(columns.map(|column| PyArray1::from_vec(py, column)))
+    fn columns<'py>(&self, py: Python<'py>) -> [Out<'py, f64>; 5] {
+        let trace = Trace::new(&self.tour, self.router.graph().roads());
+        trace.columns.map(|column| PyArray1::from_vec(py, column))
     }
 
     fn overflows(&self, charge_kwh: f64) -> PyResult<bool> {
@@ -126,7 +89,7 @@ impl PyPath {
             };
             first.for_each(|step| add(step.arc, step.energy(graph)));
             for &arc in whole {
-                graph.arc_energies(arc).for_each(|energy| add(arc, energy));
+                graph.energies(arc).for_each(|energy| add(arc, energy));
             }
             last.for_each(|step| add(step.arc, step.energy(graph)));
         }
@@ -141,7 +104,7 @@ impl PyPath {
 
 #[pyfunction]
 pub fn charges_kwh<'py>(
-    energies_mwh: Array<'py, i64>,
+    energies_mwh: In<'py, i64>,
     start_kwh: f64,
     capacity_kwh: f64,
     reserve_kwh: f64,
@@ -154,7 +117,7 @@ pub fn charges_kwh<'py>(
 }
 
 #[pyfunction]
-pub fn polyline(lon: Array<f64>, lat: Array<f64>, digits: i32) -> PyResult<String> {
+pub fn polyline(lon: In<f64>, lat: In<f64>, digits: i32) -> PyResult<String> {
     Ok(crate::polyline::encode(
         lon.as_slice()?,
         lat.as_slice()?,

@@ -2,60 +2,58 @@
 
 use std::borrow::Cow;
 
-use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use numpy::PyArray1;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
+use super::arrays::{In, Out};
 use super::interrupt::interruptible;
-use super::paths::Out;
 use super::roads::PyRoads;
-use crate::{ArcId, Location, Place, Result, Roads, Shapes, Snapper, Spot, Verge, on_threads};
+use crate::ids::Direction::Forward;
+use crate::{Location, Place, Result, Roads, Snapper, Spot, on_threads};
 
 /// Longitude and latitude, the distance from what was given, and an arc there.
 type Point = (Option<[f64; 2]>, f64, Option<u32>);
 
 #[pyclass(name = "Snapper", module = "eoprofile._core", frozen)]
-pub struct PySnapper(Snapper);
+pub struct PySnapper(PyRoads);
+
+impl PySnapper {
+    fn snapper(&self) -> Snapper<'_> {
+        self.0.network.snapper(&self.0.open)
+    }
+}
 
 #[pymethods]
 impl PySnapper {
     #[new]
-    fn new(
-        py: Python,
-        roads: &PyRoads,
-        nodes: [Array<f64>; 2],
-        inner: [Array<f64>; 2],
-        verges: Array<u8>,
-    ) -> PyResult<Self> {
-        let nodes = [nodes[0].as_slice()?, nodes[1].as_slice()?];
-        let inner = [inner[0].as_slice()?, inner[1].as_slice()?];
-        let verges = verges.as_slice()?;
-        let verge = |arc: ArcId| match verges.get(arc.index()) {
-            None | Some(0) => Verge::Kerb,
-            Some(1) => Verge::Closed,
-            Some(_) => Verge::Underground,
-        };
-        let snapper =
-            py.detach(|| Snapper::new(Shapes::new(roads.0.clone(), nodes, inner)?, verge));
-        Ok(Self(snapper?))
+    fn new(py: Python, roads: &PyRoads) -> Self {
+        let new = Self(roads.clone());
+        py.detach(|| new.snapper());
+        new
     }
 
     fn locate(&self, lat: f64, lon: f64, limit_m: f64, charger: bool) -> PyResult<PyLocation> {
-        Ok(PyLocation(self.0.locate(lon, lat, limit_m, charger)?))
+        Ok(PyLocation(
+            self.snapper().locate(lon, lat, limit_m, charger)?,
+        ))
     }
 
     fn nearby(&self, py: Python, lat: f64, lon: f64, count: usize) -> Vec<Point> {
-        let found = py.detach(|| self.0.nearby([lon, lat], count)).into_iter();
+        let found = py
+            .detach(|| self.snapper().nearby([lon, lat], count))
+            .into_iter();
         (found.map(|(arc, spot)| (spot.lon_lat, spot.distance_m, Some(arc.0)))).collect()
     }
 
     fn locate_all(
         &self,
         py: Python,
-        lat: Array<f64>,
-        lon: Array<f64>,
+        lat: In<f64>,
+        lon: In<f64>,
         limit_m: f64,
+        charger: bool,
         threads: Option<usize>,
     ) -> PyResult<PyLocations> {
         let positions = lat.as_slice()?.par_iter().zip(lon.as_slice()?);
@@ -63,7 +61,7 @@ impl PySnapper {
             let locate = |(&lat, &lon)| {
                 monitor
                     .check()
-                    .and_then(|()| self.0.locate(lon, lat, limit_m, false))
+                    .and_then(|()| self.snapper().locate(lon, lat, limit_m, charger))
             };
             on_threads(threads, || positions.map(locate).collect())
         });
@@ -82,7 +80,8 @@ impl PyLocation {
 
     fn spots(&self, roads: &PyRoads) -> Vec<Point> {
         let arc = |place: &Place| match place {
-            &Place::Node(node) => roads.0.roads_from(node).next(),
+            &Place::Node(node) => (roads.open.roads_at(node, Forward).into_iter())
+                .find(|&arc| !roads.open.is_closed(arc)),
             Place::Road(points) => points.first().map(|point| point.arc),
         };
         let point = |spot: &Spot| (spot.lon_lat, spot.distance_m, arc(&spot.place).map(|a| a.0));
@@ -107,13 +106,13 @@ impl PyLocations {
     fn new(roads: &PyRoads, places: Vec<Bound<PyAny>>) -> PyResult<Self> {
         let locations = places
             .iter()
-            .map(|place| Ok(location(place, &roads.0)?.into_owned()));
+            .map(|place| Ok(location(place, &roads.open)?.into_owned()));
         locations.collect::<PyResult<_>>().map(Self)
     }
 
     #[staticmethod]
-    fn at_nodes(roads: &PyRoads, nodes: Array<u32>) -> PyResult<Self> {
-        let location = |&node| roads.0.node(node).map(Location::from);
+    fn at_nodes(roads: &PyRoads, nodes: In<u32>) -> PyResult<Self> {
+        let location = |&node| roads.open.node(node).map(Location::from);
         Ok(Self(
             nodes
                 .as_array()
@@ -132,7 +131,7 @@ impl PyLocations {
 
     fn describe<'py>(&self, py: Python<'py>, roads: &PyRoads) -> (Out<'py, i64>, Out<'py, f64>) {
         let node = |location: &Location| match (location.given, &location.nearest.place) {
-            (None, &Place::Node(node)) => roads.0.input(node).into(),
+            (None, &Place::Node(node)) => roads.open.input(node).into(),
             _ => -1,
         };
         let figures = |location: &Location| {

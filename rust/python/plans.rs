@@ -2,32 +2,45 @@
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1 as Array;
 use pyo3::prelude::*;
 
+use super::arrays::In;
 use super::interrupt::interruptible;
 use super::paths::{Drive, PyPath};
 use super::places::PyLocations;
 use super::router::PyRouter;
-use super::trips::{Driver, PyClock, Query};
+use super::trips::PyTimedTrip;
 use crate::error::require;
 use crate::{
-    Charging, Clock, Halt, Plan, Result, Router, Stage, Stations, Stats, Stop, on_threads,
+    Charging, Halt, LegSource, Plan, Result, Router, Stage, Stations, Stats, Stop, on_threads,
 };
 
 #[pyclass(name = "Stations", module = "eoprofile._core", frozen)]
 pub struct PyStations {
     router: Arc<Router>,
-    clock: Arc<Clock>,
     stations: Stations,
-    /// For each station: its charger's position, and its distance from there. A charger on a
-    /// cut-off road is two stations, one there and one on the main road.
-    sources: Vec<(usize, f64)>,
+    /// For each station. A charger on a cut-off road is two, one there and one on the main road.
+    sources: Vec<Source>,
 }
 
-/// The powers, the curve, the overhead, the charge on arrival, the buffer and the tolerance.
+#[derive(Clone, Copy)]
+struct Source {
+    /// The charger's position.
+    charger: usize,
+    /// The station's distance from there.
+    snap_m: f64,
+}
+
+/// The fields of [`Charging`], with charges in kWh.
 #[derive(FromPyObject)]
-struct Terms<'py>(Array<'py, f64>, Vec<(f64, f64)>, f64, f64, f64, f64);
+struct Terms<'py> {
+    power_kw: In<'py, f64>,
+    curve: Vec<(f64, f64)>,
+    overhead_s: f64,
+    arrival_kwh: f64,
+    buffer_kwh: f64,
+    tolerance: f64,
+}
 
 type Found = (Vec<(PyPath, Drive)>, Vec<(usize, f64)>);
 type Gap = ([(bool, usize); 2], f64, f64);
@@ -35,18 +48,34 @@ type Gap = ([(bool, usize); 2], f64, f64);
 #[pymethods]
 impl PyStations {
     #[new]
-    fn new(py: Python, router: &PyRouter, clock: &PyClock, places: &PyLocations) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        router: &PyRouter,
+        places: &PyLocations,
+        own_indexes: bool,
+    ) -> PyResult<Self> {
         let spots = (places.0.iter().enumerate()).flat_map(|(charger, location)| {
-            location
-                .spots()
-                .map(move |spot| (&spot.place, (charger, spot.distance_m)))
+            (location.spots()).map(move |spot| {
+                (
+                    &spot.place,
+                    Source {
+                        charger,
+                        snap_m: spot.distance_m,
+                    },
+                )
+            })
         });
         let (places, sources): (Vec<_>, _) = spots.unzip();
-        let stations =
-            py.detach(|| on_threads(None, || Stations::new(&router.0, &clock.0, &places)))?;
+        let legs = if own_indexes {
+            LegSource::OwnIndexes
+        } else {
+            LegSource::SharedBounds
+        };
+        let stations = interruptible(py, None, |monitor| {
+            on_threads(None, || Stations::new(&router.0, &places, legs, monitor))
+        })?;
         Ok(Self {
             router: router.0.clone(),
-            clock: clock.0.clone(),
             stations,
             sources,
         })
@@ -54,11 +83,19 @@ impl PyStations {
 
     fn plan(
         &self,
-        query: Query,
+        py: Python,
+        trip: &PyTimedTrip,
         terms: Terms,
         advance: Py<PyAny>,
     ) -> PyResult<(Option<Found>, Option<Gap>)> {
-        let Terms(power_kw, curve, overhead_s, arrival_kwh, buffer_kwh, tolerance) = terms;
+        let Terms {
+            power_kw,
+            curve,
+            overhead_s,
+            arrival_kwh,
+            buffer_kwh,
+            tolerance,
+        } = terms;
         let battery = self.router.graph().battery();
         let step = |&(kwh, kw)| Ok((battery.charge(kwh)?, kw));
         let curve: Vec<_> = curve.iter().map(step).collect::<Result<_>>()?;
@@ -71,17 +108,15 @@ impl PyStations {
             buffer: battery.at_least(buffer_kwh),
             tolerance,
         };
-        let (plan, driver) = query.on_trip(&self.router, &self.clock, |py, trip| {
-            interruptible(py, Some(advance), |monitor| {
-                on_threads(None, || trip.plan(&charging, monitor))
-            })
+        let plan = interruptible(py, Some(advance), |monitor| {
+            on_threads(None, || trip.with(|trip| trip.plan(&charging, monitor)))
         })?;
         Ok(match plan {
-            Plan::Found(stages, stops) => (Some(self.found(&driver, stages, &stops)), None),
+            Plan::Found(stages, stops) => (Some(self.found(trip, stages, &stops)), None),
             Plan::Gap(gap) => {
                 let ends = gap.between.map(|end| match end {
                     Halt::Place(at) => (false, at),
-                    Halt::Station(at) => (true, self.sources[at].0),
+                    Halt::Station(at) => (true, self.sources[at].charger),
                 });
                 let needed_kwh = gap
                     .needed
@@ -97,21 +132,21 @@ impl PyStations {
 
 impl PyStations {
     fn each_station(&self, by_charger: &[f64]) -> Result<Vec<f64>> {
-        let count = self.sources.last().map_or(0, |source| source.0 + 1);
+        let count = self.sources.last().map_or(0, |source| source.charger + 1);
         require!(by_charger.len() == count, "each charger needs a power");
         Ok(self
             .sources
             .iter()
-            .map(|source| by_charger[source.0])
+            .map(|source| by_charger[source.charger])
             .collect())
     }
 
-    fn found(&self, driver: &Driver, stages: Vec<Stage>, stops: &[Stop]) -> Found {
+    fn found(&self, trip: &PyTimedTrip, stages: Vec<Stage>, stops: &[Stop]) -> Found {
         let (places, sources) = (
-            &driver.snap_m,
+            &trip.snap_m,
             stops.iter().map(|stop| self.sources[stop.station]),
         );
-        let at_stops = sources.clone().map(|source| source.1);
+        let at_stops = sources.clone().map(|source| source.snap_m);
         let ends: Vec<f64> = [places[0]]
             .into_iter()
             .chain(at_stops)
@@ -122,13 +157,13 @@ impl PyStations {
             .zip(ends.windows(2))
             .map(|(stage, ends)| {
                 let snap_m = [&ends[..1], &places[stage.via], &ends[1..]].concat();
-                driver.drive(stage.tour, stage.charges, &snap_m, Stats::default())
+                trip.drive(stage.tour, stage.charges, &snap_m, Stats::default())
             });
         (
             drives.collect(),
             sources
                 .zip(stops)
-                .map(|(source, stop)| (source.0, stop.seconds))
+                .map(|(source, stop)| (source.charger, stop.seconds))
                 .collect(),
         )
     }

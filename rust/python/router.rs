@@ -2,48 +2,140 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyReadonlyArray1 as Array};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::InputError;
 use super::answers::PyEnvelope;
+use super::arrays::{In, Out};
 use super::interrupt::interruptible;
-use super::paths::{Drive, Out, PyPath, Steps, steps};
+use super::paths::{Drive, PyPath, Steps, steps};
 use super::places::{PyLocations, location};
 use super::roads::PyRoads;
+use super::vehicles::{PyDay, PyVehicle};
 use crate::{
-    Battery, ChargeAlgorithm, Graph, Place, ProfileAlgorithm, Range, Router, Terrain,
-    connected_spots,
+    ArcId, Battery, ChargeAlgorithm, Costs, Error, Graph, Place, Pricing, ProfileAlgorithm, Range,
+    Router, Segment, connected_spots,
 };
+
+/// What every router needs beside its energies.
+#[derive(FromPyObject)]
+struct Setup {
+    capacity_kwh: f64,
+    reserve_kwh: f64,
+    climb_kwh_per_m: Vec<f64>,
+}
+
+/// The mWh and the seconds of each segment and turn, and the arcs before and after each turn.
+type Listing<'py> = (Out<'py, i64>, Out<'py, f64>, Out<'py, i64>, Out<'py, i64>);
 
 #[pyclass(name = "Router", module = "eoprofile._core", frozen)]
 pub struct PyRouter(pub Arc<Router>);
 
 #[pymethods]
 impl PyRouter {
-    #[new]
-    fn new(
+    #[staticmethod]
+    fn priced(
         py: Python,
         roads: &PyRoads,
-        segment_kwh: Array<f64>,
-        capacity_kwh: f64,
-        reserve_kwh: f64,
-        elevation_m: Option<Array<f64>>,
-        climb_kwh_per_m: Vec<f64>,
+        setup: Setup,
+        vehicle: &PyVehicle,
+        day: PyDay,
     ) -> PyResult<Self> {
-        let battery = Battery::new(capacity_kwh, reserve_kwh)?;
-        let elevation_m = elevation_m.as_ref().map(Array::as_slice).transpose()?;
-        let terrain = elevation_m.map(|elevation_m| Terrain {
-            elevation_m,
-            climb_kwh_per_m: &climb_kwh_per_m,
-        });
-        let segment_kwh = segment_kwh.as_slice()?;
-        let graph = py.detach(|| Graph::new(roads.0.clone(), segment_kwh, battery, terrain))?;
-        Ok(Self(Arc::new(Router::new(graph))))
+        Self::new(
+            py,
+            roads,
+            setup,
+            Pricing::new(vehicle.0.clone(), day.into()).into(),
+        )
     }
 
-    fn heuristic(&self) -> (Option<usize>, f64) {
-        self.0.graph().heuristic()
+    #[staticmethod]
+    fn by_function(
+        roads: &PyRoads,
+        setup: Setup,
+        vehicle: &PyVehicle,
+        day: PyDay,
+        function: &Bound<PyAny>,
+    ) -> PyResult<Self> {
+        let py = function.py();
+        let kwh = Costs::by_function(&roads.open, &vehicle.0, day.into(), |segments| {
+            let column =
+                |value: fn(&Segment) -> f64| PyArray1::from_iter(py, segments.iter().map(value));
+            let columns = (
+                column(|s| s.length_m),
+                column(|s| s.rise_m),
+                column(|s| s.kmh),
+            );
+            PyResult::Ok(
+                function
+                    .call1(columns)?
+                    .extract::<In<f64>>()?
+                    .as_array()
+                    .to_vec(),
+            )
+        })?;
+        Self::new(py, roads, setup, Costs::given(&roads.open, &kwh)?)
+    }
+
+    #[staticmethod]
+    fn given(py: Python, roads: &PyRoads, setup: Setup, segment_kwh: In<f64>) -> PyResult<Self> {
+        Self::new(
+            py,
+            roads,
+            setup,
+            Costs::given(&roads.open, segment_kwh.as_slice()?)?,
+        )
+    }
+
+    fn heuristic(&self, py: Python) -> (Option<usize>, f64) {
+        py.detach(|| self.0.graph().heuristic_terms())
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.0.bytes()
+    }
+
+    fn stranded<'py>(
+        &self,
+        origin: &Bound<'py, PyAny>,
+        destination: &Bound<'py, PyAny>,
+    ) -> PyResult<(usize, Out<'py, i64>, Out<'py, i64>)> {
+        let (py, roads) = (origin.py(), self.0.graph().roads());
+        let (from, to) = (location(origin, roads)?, location(destination, roads)?);
+        let (end, met) = from
+            .connected()
+            .place
+            .stranded(&to.connected().place, roads);
+        let arcs = met.iter().copied().filter(|&arc| !roads.is_turn(arc));
+        let is_barred = |&arc: &ArcId| roads.is_closed(arc);
+        let barred =
+            met.iter()
+                .copied()
+                .filter(is_barred)
+                .filter_map(|arc| match roads.has_turns() {
+                    true => roads.road_before(roads.edge_of_turn(arc)?),
+                    false => Some(arc),
+                });
+        let listed =
+            |arcs: Vec<ArcId>| PyArray1::from_iter(py, arcs.iter().map(|arc| arc.0.into()));
+        Ok((end, listed(arcs.collect()), listed(barred.collect())))
+    }
+
+    fn costs<'py>(&self, py: Python<'py>) -> Listing<'py> {
+        let (graph, roads) = (self.0.graph(), self.0.graph().roads());
+        let turns = || {
+            roads
+                .edges()
+                .filter_map(|(edge, _)| Some((edge, roads.turn(edge)?)))
+        };
+        let arcs = || roads.layout.arcs().chain(turns().map(|(_, turn)| turn));
+        let before = |(edge, _)| roads.road_before(edge).map_or(-1, |arc| arc.0.into());
+        (
+            PyArray1::from_iter(py, arcs().flat_map(|arc| graph.energies(arc))),
+            PyArray1::from_iter(py, arcs().flat_map(|arc| roads.seconds(arc))),
+            PyArray1::from_iter(py, turns().map(before)),
+            PyArray1::from_iter(py, turns().map(|(edge, _)| roads.road(edge).0.into())),
+        )
     }
 
     fn index_bytes(&self) -> Option<usize> {
@@ -68,7 +160,7 @@ impl PyRouter {
         let algorithm = match algorithm {
             "dijkstra" => ChargeAlgorithm::Dijkstra,
             "astar" => ChargeAlgorithm::AStar,
-            "auto" | "index" => ChargeAlgorithm::Index,
+            "auto" | "index" => ChargeAlgorithm::Auto,
             _ => return Err(unknown(algorithm)),
         };
         let battery = self.0.graph().battery();
@@ -90,7 +182,7 @@ impl PyRouter {
     ) -> PyResult<PyEnvelope> {
         let algorithm = profile_algorithm(algorithm)?;
         // To unpack paths takes the index as long as to search again, and most go unused.
-        let indexed = algorithm == ProfileAlgorithm::Index && self.0.has_index();
+        let indexed = algorithm == ProfileAlgorithm::Auto && self.0.has_index();
         let with_paths = with_paths || !indexed;
         self.on_trip(origin, destination, |from, to, snap_m| {
             let answer = self.0.profile(from, to, algorithm, with_paths);
@@ -131,12 +223,12 @@ impl PyRouter {
             self.0.graph().battery(),
         );
         let origin = location(origin, roads)?;
-        let start = (&origin.connected().place, battery.charge(charge_kwh)?);
+        let (start, charge) = (&origin.connected().place, battery.charge(charge_kwh)?);
         let Range {
             junctions,
             roads: parts,
         } = interruptible(py, None, |monitor| {
-            self.0.range(start, round_trip, with_roads, monitor)
+            self.0.range(start, charge, round_trip, with_roads, monitor)
         })?;
         Ok((
             PyArray1::from_iter(
@@ -155,6 +247,13 @@ impl PyRouter {
 }
 
 impl PyRouter {
+    fn new(py: Python, roads: &PyRoads, setup: Setup, costs: Costs) -> PyResult<Self> {
+        let battery = Battery::new(setup.capacity_kwh, setup.reserve_kwh)?;
+        let graph =
+            py.detach(|| Graph::new(roads.open.clone(), costs, battery, setup.climb_kwh_per_m))?;
+        Ok(Self(Arc::new(Router::new(roads.network.clone(), graph))))
+    }
+
     /// Runs `query` without the GIL, on the trip's two places and their snap distances.
     pub fn on_trip<T: Send>(
         &self,
@@ -173,7 +272,7 @@ impl PyRouter {
 
 pub fn profile_algorithm(name: &str) -> PyResult<ProfileAlgorithm> {
     match name {
-        "auto" | "index" => Ok(ProfileAlgorithm::Index),
+        "auto" | "index" => Ok(ProfileAlgorithm::Auto),
         "forward" => Ok(ProfileAlgorithm::Forward),
         "backward" => Ok(ProfileAlgorithm::Backward),
         "bidirectional" => Ok(ProfileAlgorithm::Bidirectional),
@@ -183,5 +282,5 @@ pub fn profile_algorithm(name: &str) -> PyResult<ProfileAlgorithm> {
 }
 
 fn unknown(algorithm: &str) -> PyErr {
-    InputError::new_err(format!("there is no algorithm {algorithm:?}"))
+    Error::Input(format!("there is no algorithm {algorithm:?}")).into()
 }

@@ -1,16 +1,22 @@
 //! `_core.Table`: the ways of many trips, in kWh when asked. It pickles without the router.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1 as Array};
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use super::answers::PyEnvelope;
-use super::paths::Out;
+use super::arrays::{In, Out};
+use super::interrupt::interruptible;
 use super::places::PyLocations;
 use crate::energy::round_down;
-use crate::{Battery, Energy, Measure, ProfileTable, Result, Router, Spot, Stats, to_kwh};
+use crate::pool::lock;
+use crate::{
+    Battery, Correction, Energy, Measure, Overflow, ProfileTable, Result, Router, Spot, Stats,
+    on_threads, to_kwh,
+};
+use rustc_hash::FxHashMap;
 
 /// The places of a table's trips.
 pub struct Trips {
@@ -19,6 +25,9 @@ pub struct Trips {
     pub ends: [Py<PyLocations>; 2],
     /// Whether there is a cell for each origin with each destination, row by row.
     pub all_pairs: bool,
+    /// Whether a way that fills the battery gives way to the quickest of its equals.
+    pub may_tie: bool,
+    pub threads: Option<usize>,
 }
 
 impl Trips {
@@ -63,18 +72,37 @@ pub struct PyTable {
     battery: Battery,
     table: ProfileTable,
     ends: Ends,
+    /// By cell and charge. Those that the router has made, or that a pickle has kept.
+    corrections: Mutex<FxHashMap<(usize, Energy), Correction>>,
 }
 
+/// How many ways each cell has, the words of all those, and what [`Ends::Kept`] holds.
 type Numbers<'py> = (Out<'py, u32>, Out<'py, u64>, Out<'py, f64>, Out<'py, bool>);
+
+/// A cell, a charge, and the metres and seconds of their correction.
+type KeptCorrection = (usize, Energy, f64, f64);
+
+type Pickled<'py> = (
+    [Energy; 2],
+    Numbers<'py>,
+    Vec<(u64, f64)>,
+    Vec<KeptCorrection>,
+);
+
+/// A table forgets its corrections when it has so many for each cell.
+const MOST_CORRECTIONS: usize = 4;
 
 #[pymethods]
 impl PyTable {
     #[new]
     fn new(
         battery: [Energy; 2],
-        numbers: (Array<u32>, Array<u64>, Array<f64>, Array<bool>),
+        numbers: (In<u32>, In<u64>, In<f64>, In<bool>),
         stats: Vec<(u64, f64)>,
+        corrections: Vec<KeptCorrection>,
     ) -> PyResult<Self> {
+        let by_key =
+            |(cell, charge, metres, seconds)| ((cell, charge), Correction { metres, seconds });
         let (counts, words, snap_m, has_road) = numbers;
         let ways: Vec<Measure> = bytemuck::pod_collect_to_vec(words.as_slice()?);
         let (mut table, mut ways) = (ProfileTable::default(), ways.into_iter());
@@ -86,16 +114,22 @@ impl PyTable {
             battery: Battery::from_parts(battery),
             table,
             ends: Ends::Kept(snap_m.to_vec()?, has_road.to_vec()?),
+            corrections: Mutex::new(corrections.into_iter().map(by_key).collect()),
         })
     }
 
-    fn __getnewargs__<'py>(&self, py: Python<'py>) -> ([Energy; 2], Numbers<'py>, Vec<(u64, f64)>) {
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Pickled<'py>> {
+        self.corrections(py, &vec![self.battery.usable(); self.table.cell_count()])?;
+        let flat = |(&(cell, charge), own): (&(usize, Energy), &Correction)| {
+            (cell, charge, own.metres, own.seconds)
+        };
+        let corrections = lock(&self.corrections).iter().map(flat).collect();
         let ways = self.cells().map(|cell| self.table.ways(cell));
         let counts = PyArray1::from_iter(py, ways.clone().map(|ways| ways.len() as u32));
         let words = PyArray1::from_iter(py, ways.flat_map(bytemuck::cast_slice).copied());
         let stats = (self.table.stats.iter()).map(|stats| (stats.expansions, stats.seconds));
         let numbers = (counts, words, self.snap_m(py), self.has_road(py));
-        (self.battery.parts(), numbers, stats.collect())
+        Ok((self.battery.parts(), numbers, stats.collect(), corrections))
     }
 
     fn min_charge_kwh<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
@@ -106,22 +140,38 @@ impl PyTable {
         &self,
         py: Python<'py>,
         name: &str,
-        charges_kwh: Array<f64>,
+        charges_kwh: In<f64>,
     ) -> PyResult<Out<'py, f64>> {
         let (battery, capacity) = (self.battery, self.battery.usable());
-        let read: fn(Energy, (Energy, Measure)) -> f64 = match name {
-            "distance_m" => |_, (_, way)| way.metres,
-            "duration_s" => |_, (_, way)| way.seconds,
-            _ => |charge, (arrival, _)| to_kwh(charge - arrival),
+        let read: fn(Energy, Measure, Correction) -> f64 = match name {
+            "distance_m" => |_, way, more| way.metres + more.metres,
+            "duration_s" => |_, way, more| way.seconds + more.seconds,
+            _ => |spent, _, _| to_kwh(spent),
         };
-        let charges_kwh = charges_kwh.as_array();
-        let figure = |(cell, &kwh)| {
-            let charge = battery.charge(kwh)?;
-            let best = self.table.best(cell, charge, capacity);
-            Ok(best.map_or(f64::INFINITY, |best| read(charge, best)))
+        let charges = charges_kwh
+            .as_array()
+            .into_iter()
+            .map(|&kwh| battery.charge(kwh));
+        let charges: Vec<_> = charges
+            .take(self.table.cell_count())
+            .collect::<Result<_>>()?;
+        let corrections = match name {
+            "energy_kwh" => FxHashMap::default(),
+            _ => self.corrections(py, &charges)?,
         };
-        let figures: Result<_> = py.detach(|| self.cells().zip(charges_kwh).map(figure).collect());
-        Ok(PyArray1::from_vec(py, figures?))
+        let figure = |(cell, &charge)| {
+            let (best, more) = (
+                self.table.best(cell, charge, capacity),
+                corrections.get(&cell),
+            );
+            best.map_or(f64::INFINITY, |(arrival, way)| {
+                read(charge - arrival, way, more.copied().unwrap_or_default())
+            })
+        };
+        Ok(PyArray1::from_vec(
+            py,
+            py.detach(|| charges.iter().enumerate().map(figure).collect()),
+        ))
     }
 
     fn easiest<'py>(&self, py: Python<'py>) -> Out<'py, f64> {
@@ -176,7 +226,53 @@ impl PyTable {
             battery,
             table,
             ends: Ends::Located(trips),
+            corrections: Mutex::default(),
         }
+    }
+
+    /// For a charge in each cell, the corrections of the cells whose way fills the battery.
+    fn corrections(
+        &self,
+        py: Python,
+        charges: &[Energy],
+    ) -> PyResult<FxHashMap<usize, Correction>> {
+        let capacity = self.battery.usable();
+        let (mut found, mut missing) = (FxHashMap::default(), Vec::new());
+        py.detach(|| {
+            let known = lock(&self.corrections);
+            for (cell, &charge) in charges.iter().enumerate() {
+                let best = self.table.best(cell, charge, capacity);
+                if let Some((_, way)) = best.filter(|(_, way)| way.overflows(charge, capacity)) {
+                    match known.get(&(cell, charge)) {
+                        Some(&correction) => drop(found.insert(cell, correction)),
+                        None => missing.push((cell, way)),
+                    }
+                }
+            }
+        });
+        if let Ends::Located(trips) = &self.ends
+            && trips.may_tie
+            && !missing.is_empty()
+        {
+            let overflow = |&(cell, way): &(usize, Measure)| Overflow {
+                places: trips.spots(cell).map(|spot| &spot.place),
+                charge: charges[cell],
+                way,
+            };
+            let new = interruptible(py, None, |monitor| {
+                let cells = Vec::from_iter(missing.iter().map(overflow));
+                on_threads(trips.threads, || trips.router.untie(&cells, monitor))
+            })?;
+            let mut known = lock(&self.corrections);
+            if known.len() > MOST_CORRECTIONS * self.table.cell_count() {
+                known.clear();
+            }
+            for (&(cell, _), correction) in missing.iter().zip(new) {
+                known.insert((cell, charges[cell]), correction);
+                found.insert(cell, correction);
+            }
+        }
+        Ok(found)
     }
 
     fn cells(&self) -> std::ops::Range<usize> {

@@ -1,148 +1,116 @@
-//! `_core.Clock`: the queries in which time counts.
+//! `_core.TimedTrip`: the queries in which time counts.
 
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1 as Array;
 use pyo3::prelude::*;
 
-use super::InputError;
-use super::index::PyHierarchy;
 use super::interrupt::interruptible;
 use super::paths::{Drive, PyPath};
 use super::places::location;
-use super::roads::PyRoads;
 use super::router::PyRouter;
+use crate::error::require;
 use crate::{
-    Clock, Energy, Monitor, Result, Router, Stats, TimedTrip, Tour, Tradeoff, connected_spots,
-    on_threads,
+    Energy, Location, Monitor, Place, Result, Router, Stats, TimedTrip, Tour, Tradeoff,
+    connected_spots,
 };
 
-#[pyclass(name = "Clock", module = "eoprofile._core", frozen)]
-pub struct PyClock(pub Arc<Clock>);
-
-#[pymethods]
-impl PyClock {
-    #[new]
-    fn new(py: Python, roads: &PyRoads, segment_s: Array<f64>) -> PyResult<Self> {
-        let segment_s = segment_s.as_slice()?;
-        let clock = py.detach(|| Clock::new(roads.0.clone(), segment_s))?;
-        Ok(Self(Arc::new(clock)))
-    }
-
-    fn build_index(&self, py: Python, hierarchy: &PyHierarchy) -> PyResult<()> {
-        if self.0.router.has_index() {
-            return Ok(());
-        }
-        interruptible(py, None, |monitor| {
-            on_threads(None, || {
-                self.0.router.build_index(hierarchy.0.clone(), monitor)
-            })
-        })
-    }
-
-    fn fastest(&self, router: &PyRouter, query: Query) -> PyResult<Routes> {
-        // To start a thread takes longer than most answers from the index.
-        let at_once = |py: Python, trip: TimedTrip| py.detach(|| trip.fastest_at_once());
-        let (answer, driver) =
-            query.on_trip(&router.0, &self.0, |py, trip| match at_once(py, trip) {
-                Some(answer) => Ok(answer),
-                None => interruptible(py, None, |monitor| trip.fastest(monitor)),
-            })?;
-        Ok(driver.routes(answer))
-    }
-
-    fn within(&self, router: &PyRouter, query: Query, delay: f64) -> PyResult<Routes> {
-        self.routes(router, query, |trip, monitor| trip.within(delay, monitor))
-    }
-
-    fn tradeoff(&self, router: &PyRouter, query: Query, tolerance: f64) -> PyResult<Routes> {
-        self.routes(router, query, |trip, monitor| {
-            trip.tradeoff(tolerance, monitor)
-        })
-    }
-
-    fn untied(&self, router: &PyRouter, query: Query, path: &PyPath) -> PyResult<PyPath> {
-        let untied = |trip: TimedTrip, monitor: &Monitor| trip.untied(path.tour.clone(), monitor);
-        Ok(PyPath::new(
-            &router.0,
-            query.run(&router.0, &self.0, untied)?.0,
-        ))
-    }
+#[pyclass(name = "TimedTrip", module = "eoprofile._core", frozen)]
+pub struct PyTimedTrip {
+    router: Arc<Router>,
+    places: Vec<Place>,
+    /// For each place.
+    pub snap_m: Vec<f64>,
+    charge: Energy,
+    max_labels: usize,
+    sums_may_tie: bool,
 }
 
 type Routes = Vec<(PyPath, Drive)>;
 
-impl PyClock {
-    fn routes(
-        &self,
+#[pymethods]
+impl PyTimedTrip {
+    #[new]
+    fn new(
         router: &PyRouter,
-        query: Query,
-        find: impl FnOnce(TimedTrip, &Monitor) -> Result<Tradeoff> + Send,
-    ) -> PyResult<Routes> {
-        let (answer, driver) = query.run(&router.0, &self.0, find)?;
-        Ok(driver.routes(answer))
-    }
-}
-
-/// The places, the starting charge in kWh, the limit on labels, and whether sums may tie.
-#[derive(FromPyObject)]
-pub struct Query<'py>(Vec<Bound<'py, PyAny>>, f64, usize, bool);
-
-/// What the drives of one query have in common.
-pub struct Driver {
-    router: Arc<Router>,
-    charge: Energy,
-    pub snap_m: Vec<f64>,
-}
-
-impl Query<'_> {
-    pub fn run<T: Send>(
-        &self,
-        router: &Arc<Router>,
-        clock: &Clock,
-        work: impl FnOnce(TimedTrip, &Monitor) -> Result<T> + Send,
-    ) -> PyResult<(T, Driver)> {
-        self.on_trip(router, clock, |py, trip| {
-            interruptible(py, None, |monitor| work(trip, monitor))
+        places: Vec<Bound<PyAny>>,
+        charge_kwh: f64,
+        max_labels: usize,
+        sums_may_tie: bool,
+    ) -> PyResult<Self> {
+        let graph = router.0.graph();
+        let locations =
+            (places.iter()).map(|place| Ok(location(place, graph.roads())?.into_owned()));
+        let (places, snap_m) = spots(&locations.collect::<PyResult<Vec<_>>>()?, &router.0)?;
+        Ok(Self {
+            router: router.0.clone(),
+            places,
+            snap_m,
+            charge: graph.battery().charge(charge_kwh)?,
+            max_labels,
+            sums_may_tie,
         })
     }
 
-    pub fn on_trip<T>(
-        &self,
-        router: &Arc<Router>,
-        clock: &Clock,
-        work: impl FnOnce(Python, TimedTrip) -> PyResult<T>,
-    ) -> PyResult<(T, Driver)> {
-        let &Self(ref places, charge_kwh, max_labels, sums_may_tie) = self;
-        let roads = router.graph().roads();
-        let locations = places
-            .iter()
-            .map(|place| Ok(location(place, roads)?.into_owned()));
-        let locations: Vec<_> = locations.collect::<PyResult<_>>()?;
-        let spots = match &locations[..] {
-            [] | [_] => return Err(InputError::new_err("a trip needs two places")),
-            [origin, destination] => origin.trip_to(destination, roads).to_vec(),
-            _ => connected_spots(&locations, roads)
-                .unwrap_or_else(|| locations.iter().map(|place| &place.nearest).collect()),
-        };
-        let trip = TimedTrip {
-            router,
-            clock,
-            places: &spots.iter().map(|spot| &spot.place).collect::<Vec<_>>(),
-            charge: router.graph().battery().charge(charge_kwh)?,
-            max_labels,
-            sums_may_tie,
-        };
-        let driver = Driver {
-            router: router.clone(),
-            charge: trip.charge,
-            snap_m: spots.iter().map(|spot| spot.distance_m).collect(),
-        };
-        Ok((work(places[0].py(), trip)?, driver))
+    fn fastest(&self, py: Python) -> PyResult<Routes> {
+        // To start a thread takes longer than most answers from the index.
+        match py.detach(|| self.with(|trip| trip.fastest_at_once())) {
+            Some(answer) => Ok(self.routes(answer)),
+            None => self.find(py, |trip, monitor| trip.fastest(monitor)),
+        }
+    }
+
+    fn within(&self, py: Python, delay: f64) -> PyResult<Routes> {
+        self.find(py, |trip, monitor| trip.within(delay, monitor))
+    }
+
+    fn tradeoff(&self, py: Python, tolerance: f64) -> PyResult<Routes> {
+        self.find(py, |trip, monitor| trip.tradeoff(tolerance, monitor))
+    }
+
+    fn untied(&self, py: Python, path: &PyPath) -> PyResult<PyPath> {
+        let tour = interruptible(py, None, |monitor| {
+            self.with(|trip| trip.untied(path.tour.clone(), monitor))
+        });
+        Ok(PyPath::new(&self.router, tour?))
     }
 }
 
-impl Driver {
+/// The place on the roads for each location, and its distance from there.
+fn spots(locations: &[Location], router: &Router) -> Result<(Vec<Place>, Vec<f64>)> {
+    require!(locations.len() >= 2, "a trip needs two places");
+    let roads = router.graph().roads();
+    let spots = match locations {
+        [origin, destination] => origin.trip_to(destination, roads).to_vec(),
+        _ => connected_spots(locations, roads)
+            .unwrap_or_else(|| locations.iter().map(|place| &place.nearest).collect()),
+    };
+    Ok(spots
+        .iter()
+        .map(|spot| (spot.place.clone(), spot.distance_m))
+        .unzip())
+}
+
+impl PyTimedTrip {
+    pub fn with<T>(&self, work: impl FnOnce(TimedTrip) -> T) -> T {
+        work(TimedTrip {
+            router: &self.router,
+            places: &Vec::from_iter(&self.places),
+            charge: self.charge,
+            max_labels: self.max_labels,
+            sums_may_tie: self.sums_may_tie,
+        })
+    }
+
+    fn find(
+        &self,
+        py: Python,
+        find: impl FnOnce(TimedTrip, &Monitor) -> Result<Tradeoff> + Send,
+    ) -> PyResult<Routes> {
+        Ok(self.routes(interruptible(py, None, |monitor| {
+            self.with(|trip| find(trip, monitor))
+        })?))
+    }
+
     fn routes(&self, answer: Tradeoff) -> Routes {
         let drive =
             |(arrival, tour)| self.drive(tour, [self.charge, arrival], &self.snap_m, answer.stats);

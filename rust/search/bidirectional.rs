@@ -35,7 +35,7 @@ impl Opposite for ProfileSearch<'_> {
         mut join: impl FnMut(LabelId, Profile),
     ) -> i64 {
         // A useful way on is either among this search's labels here, or extends one in its queue.
-        let mut at_least = self.labels.open.next_f() - self.estimate.at(label.node);
+        let mut at_least = self.labels.open.next_f() - self.estimate.of(label.node);
         for (id, profile) in self.labels.at(label.node) {
             join(id, profile);
             at_least = at_least.min(i64::from(profile.net));

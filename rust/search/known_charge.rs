@@ -4,12 +4,12 @@ use bytemuck::{Zeroable, zeroed_vec};
 
 use super::queue::Queue;
 use crate::graph::View;
-use crate::heuristic::Estimate;
+use crate::heuristic::LowerBound;
 use crate::ids::{Direction::Forward, NONE};
 use crate::pool::Workspace;
 use crate::prefetch::prefetch;
 use crate::trip::Trip;
-use crate::{Energy, Graph, Node, Path};
+use crate::{EdgeId, Energy, Graph, Node, Path};
 
 /// The best way found to a node.
 #[derive(Clone, Copy, Debug, Zeroable)]
@@ -18,7 +18,7 @@ struct Visit {
     reached: Energy,
     /// Whether it waits in the queue. Any other entry for its node is out of date.
     open: bool,
-    /// The node before, and the slot of the arc from it; or `NONE` and the anchor's position.
+    /// The node before, and the slot of the edge from it; or `NONE` and the anchor's position.
     parent: u32,
     slot: u32,
 }
@@ -57,7 +57,7 @@ impl ChargeSearch {
         graph: &Graph,
         trip: &Trip,
         charge: Energy,
-        estimate: Estimate,
+        mut estimate: impl LowerBound,
     ) -> (Option<(Energy, Path)>, u64) {
         let (view, capacity) = (graph.view(Forward), graph.capacity());
         // Here g is minus the charge on board, so -f bounds the charge at the goal.
@@ -76,7 +76,7 @@ impl ChargeSearch {
             .min();
         self.queue.restart(least.unwrap_or(0));
         for (node, left, position) in starts() {
-            self.relax(node, left, NONE, position, &estimate, view);
+            self.relax(node, left, NONE, position, &mut estimate, view);
         }
 
         let direct = (trip.direct.iter())
@@ -115,7 +115,7 @@ impl ChargeSearch {
             expansions += 1;
             for (edge, slot) in view.edges(node) {
                 if let Some(left) = edge.profile.arrival(charge, capacity) {
-                    self.relax(edge.to, left, item, slot, &estimate, view);
+                    self.relax(edge.to, left, item, slot, &mut estimate, view);
                 }
             }
         }
@@ -133,7 +133,7 @@ impl ChargeSearch {
         charge: Energy,
         parent: u32,
         slot: u32,
-        estimate: &Estimate,
+        estimate: &mut impl LowerBound,
         view: View,
     ) {
         let visit = &mut self.visits[node.index()];
@@ -158,13 +158,13 @@ impl ChargeSearch {
     }
 
     fn path(&self, graph: &Graph, trip: &Trip, goal: u32) -> Path {
-        let mut arcs = Vec::new();
+        let mut edges = Vec::new();
         let mut visit = self.visits[trip.goals(Forward)[goal as usize].node.index()];
         while visit.parent != NONE {
-            arcs.push(graph.view(Forward).arc(visit.slot));
+            edges.push(EdgeId(visit.slot));
             visit = self.visits[visit.parent as usize];
         }
-        arcs.reverse();
-        trip.path(visit.slot, arcs, goal)
+        edges.reverse();
+        trip.path(graph.roads(), visit.slot, &edges, goal)
     }
 }

@@ -7,7 +7,7 @@ use crate::graph::View;
 use crate::ids::NONE;
 use crate::pool::Workspace;
 use crate::prefetch::prefetch;
-use crate::{ArcId, Node, Profile};
+use crate::{EdgeId, Node, Profile};
 
 /// A label's position in [`Labels`]. None is 0, so that zeroed memory holds empty sets.
 pub(crate) type LabelId = u32;
@@ -23,7 +23,7 @@ pub(crate) struct Label {
     pub profile: Profile,
     pub node: Node,
     pub parent: LabelId,
-    /// The slot of the arc from the parent; without a parent, the anchor's position.
+    /// The slot of the edge from the parent; without a parent, the anchor's position.
     pub slot: u32,
     /// The next label in the node's set, or `NONE` once a better label has pushed this one out.
     next: LabelId,
@@ -157,14 +157,14 @@ impl Labels {
         self.open.push(f, id);
     }
 
-    /// The arcs from the label back to the search's start, and the position of the anchor there.
-    pub fn trace_back(&self, id: LabelId, view: View) -> (Vec<ArcId>, u32) {
-        let mut arcs = Vec::new();
+    /// The edges from the label back to the search's start, and the position of the anchor there.
+    pub fn trace_back(&self, id: LabelId, view: View) -> (Vec<EdgeId>, u32) {
+        let mut edges = Vec::new();
         let mut label = self.get(id);
         while label.parent != NO_LABEL {
-            arcs.push(view.arc(label.slot));
+            edges.push(view.edge(label.slot));
             label = self.get(label.parent);
         }
-        (arcs, label.slot)
+        (edges, label.slot)
     }
 }

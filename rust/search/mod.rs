@@ -1,4 +1,4 @@
-//! The paper's six searches.
+//! The paper's six searches, and the [`dijkstra`] that all others share.
 //!
 //! | search | paper | here |
 //! |---|---|---|
@@ -8,6 +8,7 @@
 //! | Pr-BA* on two threads | Algorithm 4 | [`parallel`] |
 
 pub(crate) mod bidirectional;
+pub(crate) mod dijkstra;
 pub(crate) mod known_charge;
 pub(crate) mod labels;
 pub(crate) mod parallel;

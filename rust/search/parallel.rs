@@ -170,7 +170,7 @@ impl Opposite for Link<'_> {
         }
         let notice = &self.other[label.node.index()];
         match notice.id.load(Acquire) {
-            NO_LABEL => self.horizon - self.estimate.at(label.node),
+            NO_LABEL => self.horizon - self.estimate.of(label.node),
             other => {
                 let [need, net, full] = notice.profile.each_ref().map(|field| field.load(Relaxed));
                 join(other, Profile { need, net, full });

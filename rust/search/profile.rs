@@ -6,7 +6,7 @@
 use super::labels::{Label, LabelId, Labels, NO_LABEL};
 use super::solutions::{Half, Solution, Solutions};
 use crate::graph::View;
-use crate::heuristic::Estimate;
+use crate::heuristic::{Estimate, LowerBound};
 use crate::ids::Direction;
 use crate::trip::{Anchor, Trip};
 use crate::{Energy, Graph, Node, Profile};
@@ -36,9 +36,9 @@ impl Opposite for Alone {
 }
 
 /// One direction of a profile search.
-pub(crate) struct ProfileSearch<'a> {
+pub(crate) struct ProfileSearch<'a, H = Estimate<'a>> {
     pub labels: &'a mut Labels,
-    pub estimate: Estimate<'a>,
+    pub estimate: H,
     pub expansions: u64,
     direction: Direction,
     view: View<'a>,
@@ -46,15 +46,16 @@ pub(crate) struct ProfileSearch<'a> {
     capacity: Energy,
 }
 
-impl<'a> ProfileSearch<'a> {
+impl<'a, H: LowerBound> ProfileSearch<'a, H> {
+    /// `estimate` leads to the trip's goals in `direction`.
     pub fn new(
         graph: &'a Graph,
         trip: &'a Trip,
         direction: Direction,
+        mut estimate: H,
         labels: &'a mut Labels,
     ) -> Self {
         let (starts, goals) = (trip.starts(direction), trip.goals(direction));
-        let estimate = graph.heuristic.towards(goals, direction);
         let f = |start: &Anchor| i64::from(start.profile.net) + estimate.at(start.node);
         labels.open.restart(starts.iter().map(f).min().unwrap_or(0));
         let mut search = Self {

@@ -3,6 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// By how much rounding may lower an f along a path, under the network's saved bounds.
+const ROUNDING: i64 = 1 << 10;
+
 /// Items by their f-value. An entry packs `f - least` above the item.
 ///
 /// An f more than 4,294 kWh above the least is stored as that limit, which only energies beyond
@@ -18,7 +21,7 @@ impl Queue {
     /// Empties the queue for a search in which no f is below `least`.
     pub fn restart(&mut self, least: i64) {
         self.heap.clear();
-        self.least = least;
+        self.least = least - ROUNDING;
     }
 
     /// The largest f that the queue tells apart; larger ones come back as this.

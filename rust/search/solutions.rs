@@ -52,20 +52,24 @@ impl Solution {
             Self::Halves(halves) => halves,
             Self::Direct(position) => return trip.direct[position].1.clone(),
         };
-        let [(mut arcs, start), (rest, goal)] =
+        let [(mut edges, start), (rest, goal)] =
             Direction::BOTH.map(|direction| match halves[direction as usize] {
                 Half::Anchor(position) => (Vec::new(), position),
                 Half::Label(id) => labels[direction as usize]
                     .expect("a label comes from a search that ran")
                     .trace_back(id, graph.view(direction)),
             });
-        let joined = !arcs.is_empty() && !rest.is_empty();
-        arcs.reverse();
-        arcs.extend(rest);
+        let joined = !edges.is_empty() && !rest.is_empty();
+        edges.reverse();
+        edges.extend(rest);
         if joined {
             // The halves may meet on a detour that costs nothing, such as a ferry there and back.
-            arcs = without_cycles(graph.roads(), arcs);
+            edges = without_cycles(
+                graph.roads(),
+                trip.starts(Forward)[start as usize].node,
+                edges,
+            );
         }
-        trip.path(start, arcs, goal)
+        trip.path(graph.roads(), start, &edges, goal)
     }
 }

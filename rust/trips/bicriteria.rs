@@ -8,16 +8,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::clock::{Clock, Micros};
-use super::corner::{Blend, Corner};
+use super::corner::{Corner, SlopeBound};
 use super::leg::Leg;
-use crate::ids::Direction::{Backward, Forward};
+use crate::clock::Micros;
+use crate::ids::Direction::Forward;
 use crate::ids::NONE;
-use crate::{ArcId, Energy, Error, Monitor, Node, Profile, Result, Router, Tour};
+use crate::{EdgeId, Energy, Error, Monitor, Node, Profile, Result, Router, Tour};
 
 /// What a search looks for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Wish {
+pub(super) struct Query {
     pub corner: Corner,
     /// The search ends at the first route that arrives with this much.
     pub enough: Energy,
@@ -37,10 +37,10 @@ pub(super) struct Found {
 
 impl Found {
     /// A tour as a route, if the battery allows it.
-    pub fn driving(tour: Tour, (router, clock): (&Router, &Clock), charge: Energy) -> Option<Self> {
+    pub fn driving(tour: Tour, router: &Router, charge: Energy) -> Option<Self> {
         Some(Self {
             arrival: tour.arrival(router.graph(), charge)?,
-            time: clock.tour(&tour),
+            time: router.graph().roads().tour_time(&tour),
             tour,
         })
     }
@@ -60,7 +60,7 @@ struct Label {
     node: Node,
     /// The label before; `NONE` at the origin.
     parent: u32,
-    /// The arc from the parent; or the position of an anchor, or of one of the direct ways.
+    /// The edge from the parent; or the position of an anchor, or of one of the direct ways.
     by: u32,
     /// The next label in the node's list of those that may still merge.
     next: u32,
@@ -69,7 +69,6 @@ struct Label {
 /// Searches of one trip from one charge, which share their bounds.
 pub(super) struct Search<'a> {
     pub router: &'a Router,
-    pub clock: &'a Clock,
     pub charge: Energy,
     pub legs: Vec<Leg<'a>>,
     labels: Vec<Label>,
@@ -81,14 +80,9 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        (router, clock): (&'a Router, &'a Clock),
-        legs: Vec<Leg<'a>>,
-        charge: Energy,
-    ) -> Self {
+    pub fn new(router: &'a Router, legs: Vec<Leg<'a>>, charge: Energy) -> Self {
         Self {
             router,
-            clock,
             charge,
             legs,
             labels: Vec::new(),
@@ -101,11 +95,12 @@ impl<'a> Search<'a> {
     /// The routes on the front within the corner, by rising time and arrival charge.
     pub fn run(
         &mut self,
-        mut wish: Wish,
-        mut blend: Option<&mut Blend>,
+        mut query: Query,
+        mut blend: Option<&mut SlopeBound>,
         monitor: &Monitor,
     ) -> Result<Vec<Found>> {
-        let (view, clock) = (self.router.graph().view(Forward), self.clock);
+        let graph = self.router.graph();
+        let (view, timed) = (graph.view(Forward), graph.timed_view(Forward));
         self.legs.iter_mut().for_each(Leg::restart);
         self.queue.clear();
         self.labels.clear();
@@ -119,19 +114,19 @@ impl<'a> Search<'a> {
             by: 0,
             next: NONE,
         };
-        self.set_out((origin, NONE), &wish, blend.as_deref_mut());
+        self.set_out((origin, NONE), &query, blend.as_deref_mut());
         let mut found = Vec::new();
         while let Some(Reverse((earliest, minus_most, id))) = self.queue.pop() {
             let label = self.labels[id as usize];
-            if earliest >= wish.corner.before {
+            if earliest >= query.corner.before {
                 break;
             }
-            if -minus_most < wish.corner.least || label.charge < 0 {
+            if -minus_most < query.corner.least || label.charge < 0 {
                 continue;
             }
             if label.node == ARRIVED && label.leg as usize + 1 < self.legs.len() {
                 let leg = label.leg + 1;
-                self.set_out((Label { leg, ..label }, id), &wish, blend.as_deref_mut());
+                self.set_out((Label { leg, ..label }, id), &query, blend.as_deref_mut());
                 continue;
             }
             if label.node == ARRIVED {
@@ -142,58 +137,60 @@ impl<'a> Search<'a> {
                     arrival,
                     tour,
                 });
-                wish.corner.least = arrival + wish.lower + 1;
-                if arrival >= wish.enough {
+                query.corner.least = arrival + query.lower + 1;
+                if arrival >= query.enough {
                     break;
                 }
                 continue;
             }
             let leg = &mut self.legs[label.leg as usize];
-            let (trip, site) = (leg.trip, leg.site(label.node));
-            if label.charge < site.worthwhile {
+            let (trip, state) = (leg.trip, &mut leg.states[label.node]);
+            if label.charge < state.worthwhile {
                 continue;
             }
-            site.worthwhile = label.charge + 1;
+            state.worthwhile = label.charge + 1;
             self.expansions += 1;
             for (goal, by) in trip.goals(Forward).iter().zip(0..) {
                 if goal.node == label.node {
-                    let way = (goal.profile, clock.anchor(goal, Backward));
+                    let way = (goal.profile, goal.time);
                     self.extend(
                         (label, id),
                         way,
                         (ARRIVED, by),
-                        (&wish, blend.as_deref_mut()),
+                        (&query, blend.as_deref_mut()),
                     );
                 }
             }
-            for (edge, slot) in view.edges(label.node) {
-                let arc = view.arc(slot);
+            for ((edge, slot), (timed, _)) in view.edges(label.node).zip(timed.edges(label.node)) {
                 self.extend(
                     (label, id),
-                    (edge.profile, clock.arc(arc)),
-                    (edge.to, arc.0),
-                    (&wish, blend.as_deref_mut()),
+                    (edge.profile, timed.time),
+                    (edge.to, slot),
+                    (&query, blend.as_deref_mut()),
                 );
             }
             monitor.check()?;
             // Ten arcs of a route take the memory of one label.
-            if self.labels.len() + self.arcs_found / 10 > wish.max_labels {
-                return Err(Error::TooManyLabels(wish.max_labels));
+            if self.labels.len() + self.arcs_found / 10 > query.max_labels {
+                return Err(Error::TooManyLabels(query.max_labels));
             }
         }
         Ok(found)
     }
 
     /// Queues the first steps of a label's leg.
-    fn set_out(&mut self, from: (Label, u32), wish: &Wish, mut blend: Option<&mut Blend>) {
-        let (trip, clock) = (self.legs[from.0.leg as usize].trip, self.clock);
+    fn set_out(&mut self, from: (Label, u32), query: &Query, mut blend: Option<&mut SlopeBound>) {
+        let (trip, roads) = (
+            self.legs[from.0.leg as usize].trip,
+            self.router.graph().roads(),
+        );
         for (start, by) in trip.starts(Forward).iter().zip(0..) {
-            let way = (start.profile, clock.anchor(start, Forward));
-            self.extend(from, way, (start.node, by), (wish, blend.as_deref_mut()));
+            let way = (start.profile, start.time);
+            self.extend(from, way, (start.node, by), (query, blend.as_deref_mut()));
         }
         for ((profile, path), by) in trip.direct.iter().zip(0..) {
-            let way = (*profile, clock.path(path));
-            self.extend(from, way, (ARRIVED, by), (wish, blend.as_deref_mut()));
+            let way = (*profile, roads.path_time(path));
+            self.extend(from, way, (ARRIVED, by), (query, blend.as_deref_mut()));
         }
     }
 
@@ -203,7 +200,7 @@ impl<'a> Search<'a> {
         (from, parent): (Label, u32),
         (profile, time): (Profile, Micros),
         (node, by): (Node, u32),
-        (wish, blend): (&Wish, Option<&mut Blend>),
+        (query, blend): (&Query, Option<&mut SlopeBound>),
     ) {
         let capacity = self.router.graph().capacity();
         let Some(charge) = profile.arrival(from.charge, capacity) else {
@@ -220,36 +217,48 @@ impl<'a> Search<'a> {
             next: NONE,
         };
         let leg = &mut self.legs[from.leg as usize];
-        let site = match node {
-            ARRIVED => leg.after,
-            _ => *leg.site(node),
-        };
-        if charge < site.worthwhile || site.rest.arrival(charge, capacity) < Some(wish.corner.least)
-        {
-            return;
-        }
-        if let Some(Blend { slope, legs, .. }) = blend.filter(|_| node != ARRIVED) {
-            let (search, later) = &mut legs[from.leg as usize];
-            let budget = wish.corner.budget(*slope, label.soonest, charge) - *later;
-            if search.at(node, budget).is_none() {
+        let (corner, time_left) = (query.corner, query.corner.before - label.soonest);
+        let (rest_time, most) = if node == ARRIVED {
+            (leg.after.time, leg.after.profile.arrival(charge, capacity))
+        } else {
+            if charge < leg.states[node].worthwhile {
                 return;
             }
-        }
-        if wish.slower > 0.0 && node != ARRIVED && !self.merge(&mut label, wish.slower) {
+            if let Some(SlopeBound { slope, legs, .. }) = blend {
+                let (search, later) = &mut legs[from.leg as usize];
+                if search
+                    .at(node, corner.budget(*slope, label.soonest, charge) - *later)
+                    .is_none()
+                {
+                    return;
+                }
+            }
+            let Some(rest_time) = leg.time_from(node, time_left) else {
+                return;
+            };
+            (rest_time, leg.arrival_from(node, charge, corner.least))
+        };
+        let Some(mut most) = most.filter(|&most| most >= corner.least) else {
             return;
+        };
+        if query.slower > 0.0 && node != ARRIVED {
+            if !self.merge(&mut label, query.slower, rest_time) {
+                return;
+            }
+            let leg = &mut self.legs[from.leg as usize];
+            most = leg.arrival_from(node, label.charge, 0).unwrap_or(most);
         }
-        let most = site.rest.arrival(label.charge, capacity).unwrap_or(0);
         let id = self.labels.len() as u32;
         self.queue
-            .push(Reverse((label.soonest + site.time, -most, id)));
+            .push(Reverse((label.soonest + rest_time, -most, id)));
         self.labels.push(label);
     }
 
     /// Merges the label with those that are queued at its node, where the tolerance allows, and
     /// enters it in their list. False if one of them already stands for it.
-    fn merge(&mut self, label: &mut Label, slower: f64) -> bool {
-        let site = self.legs[label.leg as usize].site(label.node);
-        let (mut before, mut at) = (NONE, site.first_queued);
+    fn merge(&mut self, label: &mut Label, slower: f64, rest_time: Micros) -> bool {
+        let state = &mut self.legs[label.leg as usize].states[label.node];
+        let (mut before, mut at) = (NONE, state.first_queued);
         while let Some(&other) = self.labels.get(at as usize) {
             if other.charge >= label.charge && other.soonest <= label.soonest {
                 return false;
@@ -260,8 +269,8 @@ impl<'a> Search<'a> {
                 *label
             };
             let soonest = other.soonest.min(label.soonest);
-            let expanded = other.charge < site.worthwhile;
-            let merges = (fuller.time - soonest) as f64 <= slower * (soonest + site.time) as f64;
+            let expanded = other.charge < state.worthwhile;
+            let merges = (fuller.time - soonest) as f64 <= slower * (soonest + rest_time) as f64;
             if merges && !expanded {
                 *label = Label { soonest, ..fuller };
                 self.labels[at as usize].charge = -1;
@@ -269,13 +278,13 @@ impl<'a> Search<'a> {
             if !(merges || expanded) {
                 before = at;
             } else if before == NONE {
-                site.first_queued = other.next;
+                state.first_queued = other.next;
             } else {
                 self.labels[before as usize].next = other.next;
             }
             at = other.next;
         }
-        label.next = std::mem::replace(&mut site.first_queued, self.labels.len() as u32);
+        label.next = std::mem::replace(&mut state.first_queued, self.labels.len() as u32);
         true
     }
 
@@ -291,9 +300,10 @@ impl<'a> Search<'a> {
             }
             let trip = self.legs[last.leg as usize].trip;
             legs.push(match by[..] {
-                [goal, ref arcs @ .., start] => trip.path(
+                [goal, ref edges @ .., start] => trip.path(
+                    self.router.graph().roads(),
                     start,
-                    arcs.iter().rev().map(|&arc| ArcId(arc)).collect(),
+                    &Vec::from_iter(edges.iter().rev().copied().map(EdgeId)),
                     goal,
                 ),
                 _ => trip.direct[last.by as usize].1.clone(),

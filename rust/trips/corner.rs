@@ -1,8 +1,8 @@
 //! A corner of the plane of time and energy, and the blends of both that bound it.
 
-use super::clock::Micros;
-use super::resumable::Resumable;
+use super::backward::BackwardSearch;
 use crate::Energy;
+use crate::clock::Micros;
 
 /// The routes that take less than some time, and arrive with at least some charge.
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +28,10 @@ impl Corner {
 }
 
 /// Searches that can tell the least time + `slope` × `net` from any node on.
-pub(super) struct Blend<'a> {
+pub(super) struct SlopeBound<'a> {
     pub slope: f64,
     /// One for each leg, with the least that the later legs add.
-    pub legs: Vec<(Resumable<'a, 2>, f64)>,
+    pub legs: Vec<(BackwardSearch<'a>, f64)>,
     /// The least of all routes.
     pub least: f64,
 }

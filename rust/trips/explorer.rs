@@ -1,14 +1,17 @@
 //! Learns the part of a trip's front of time and arrival charge that a query needs.
 
-use super::bicriteria::{Found, Search, Wish};
-use super::clock::Micros;
-use super::corner::{Blend, Corner, EVERY_ROUTE};
+use super::bicriteria::{Found, Query, Search};
+use super::corner::{Corner, EVERY_ROUTE, SlopeBound};
 use super::hull::{Hull, Progress};
 use super::leg::Leg;
+use crate::clock::Micros;
 use crate::{Energy, Error, Monitor, Result, Tour};
 
 /// The limit for searches whose result is welcome, but not promised.
 const MODEST_LABELS: usize = 2_000_000;
+
+/// A corner is searched in steps that double, from this many halvings of its size on.
+const HALVINGS: u32 = 7;
 
 /// Finds routes until nothing of interest can lie in the corners between them.
 pub(super) struct Explorer<'a, 's> {
@@ -52,9 +55,7 @@ impl<'a, 's> Explorer<'a, 's> {
     pub fn thriftiest(&mut self, before: Micros) -> Result<Found> {
         if self.known.last().is_some_and(|route| route.time >= before) {
             Leg::confine_all(&mut self.search.legs, before);
-            let (router, count) = (self.search.router, self.search.legs.len());
-            let tour =
-                (router.sums).lend_many(count, |sums| self.hull.cut_off(self.search, before, sums));
+            let tour = self.hull.cut_off(self.search, before);
             tour.into_iter().for_each(|tour| self.offer(tour));
         }
         loop {
@@ -68,16 +69,16 @@ impl<'a, 's> Explorer<'a, 's> {
             if next == self.known.len() || self.hull.rules_out(self.search, corner) {
                 return Ok(best);
             }
-            let mut wish = self.wish(corner, Energy::MAX);
+            let mut query = self.query(corner, Energy::MAX);
             let found = self.refine_or_search(corner, |search, mut blend| {
                 // As in `settle`: the best route is mostly near the line.
                 let most = blend.as_ref().map_or(0.0, |blend| {
                     f64::from(charge) - (blend.least - before as f64) / blend.slope
                 });
                 let room = (most as Energy).saturating_sub(corner.least).max(0);
-                for halvings in (0..=if room > 0 { 7 } else { 0 }).rev() {
-                    wish.corner.least = corner.least + room - (room >> halvings);
-                    if let Some(found) = search.run(wish, blend.as_deref_mut(), monitor)?.pop() {
+                for halvings in (0..=if room > 0 { HALVINGS } else { 0 }).rev() {
+                    query.corner.least = corner.least + room - (room >> halvings);
+                    if let Some(found) = search.run(query, blend.as_deref_mut(), monitor)?.pop() {
                         return Ok(vec![found]);
                     }
                 }
@@ -110,16 +111,16 @@ impl<'a, 's> Explorer<'a, 's> {
             if hopeless || self.hull.rules_out(self.search, corner) {
                 return Ok(());
             }
-            let (mut wish, monitor) = (self.wish(corner, corner.least), self.monitor);
+            let (mut query, monitor) = (self.query(corner, corner.least), self.monitor);
             let found = self.refine_or_search(corner, |search, mut blend| {
                 // The best route is mostly near the line, and labels multiply with the distance.
                 let net = f64::from(search.charge - corner.least);
                 let soonest = blend.as_ref().map_or(before, |blend| {
                     ((blend.least - blend.slope * net) as Micros).clamp(0, before)
                 });
-                for halvings in (0..=if soonest < before { 7 } else { 0 }).rev() {
-                    wish.corner.before = soonest + ((before - soonest) >> halvings);
-                    if let found @ [_] = &search.run(wish, blend.as_deref_mut(), monitor)?[..] {
+                for halvings in (0..=if soonest < before { HALVINGS } else { 0 }).rev() {
+                    query.corner.before = soonest + ((before - soonest) >> halvings);
+                    if let found @ [_] = &search.run(query, blend.as_deref_mut(), monitor)?[..] {
                         return Ok(found.to_vec());
                     }
                 }
@@ -153,11 +154,11 @@ impl<'a, 's> Explorer<'a, 's> {
             before: self.known[self.known.len() - 1].time,
             least: most,
         };
-        let wish = Wish {
+        let query = Query {
             max_labels: self.max_labels.min(MODEST_LABELS / 100),
-            ..self.wish(ties, most)
+            ..self.query(ties, most)
         };
-        match self.search.run(wish, None, self.monitor) {
+        match self.search.run(query, None, self.monitor) {
             Err(Error::TooManyLabels(_)) => {}
             quicker => self.known.extend(quicker?),
         }
@@ -182,16 +183,16 @@ impl<'a, 's> Explorer<'a, 's> {
         let (mut inside, mut at) = (Vec::new(), 0);
         while let Some([quick, thrifty]) = self.known.get(at..at + 2) {
             let (open, time) = (corner(quick, thrifty), quick.time);
-            let wish = Wish {
+            let query = Query {
                 slower: factor - 1.0,
                 lower: half,
-                ..self.wish(open, most - half)
+                ..self.query(open, most - half)
             };
             let monitor = self.monitor;
             if self.hull.rules_out(self.search, open) {
                 at += 1;
             } else if let Some(found) =
-                self.refine_or_search(open, |search, blend| search.run(wish, blend, monitor))?
+                self.refine_or_search(open, |search, blend| search.run(query, blend, monitor))?
             {
                 inside.extend(found);
                 self.hull.clear(open);
@@ -232,8 +233,8 @@ impl<'a, 's> Explorer<'a, 's> {
         Ok(kept)
     }
 
-    fn wish(&self, corner: Corner, enough: Energy) -> Wish {
-        Wish {
+    fn query(&self, corner: Corner, enough: Energy) -> Query {
+        Query {
             corner,
             enough,
             slower: 0.0,
@@ -246,30 +247,21 @@ impl<'a, 's> Explorer<'a, 's> {
     fn refine_or_search(
         &mut self,
         corner: Corner,
-        search: impl FnOnce(&mut Search, Option<&mut Blend>) -> Result<Vec<Found>>,
+        search: impl FnOnce(&mut Search, Option<&mut SlopeBound>) -> Result<Vec<Found>>,
     ) -> Result<Option<Vec<Found>>> {
         self.monitor.check()?;
-        let (router, count) = (self.search.router, self.search.legs.len());
-        router.sums.lend_many(count, |sums| {
-            match self.hull.refine(self.search, corner, sums) {
-                Progress::Line(tour) => {
-                    tour.into_iter().for_each(|tour| self.offer(tour));
-                    Ok(None)
-                }
-                Progress::Stuck(mut blend) => search(self.search, blend.as_deref_mut()).map(Some),
+        match self.hull.refine(self.search, corner) {
+            Progress::Line(tour) => {
+                tour.into_iter().for_each(|tour| self.offer(tour));
+                Ok(None)
             }
-        })
+            Progress::Stuck(mut blend) => search(self.search, blend.as_deref_mut()).map(Some),
+        }
     }
 
     fn offer(&mut self, tour: Tour) {
-        let Search {
-            router,
-            clock,
-            charge,
-            ..
-        } = *self.search;
-        self.known
-            .extend(Found::driving(tour, (router, clock), charge));
+        let Search { router, charge, .. } = *self.search;
+        self.known.extend(Found::driving(tour, router, charge));
         pareto(&mut self.known);
     }
 }

@@ -4,11 +4,12 @@
 //! which there is no other. Few such lines rule out nearly all of the plane, and leave small
 //! triangles to the search on two criteria (the "two-phase method").
 
+use super::backward::BackwardSearch;
 use super::bicriteria::Search;
-use super::clock::{MICROS_PER_TICK, Micros};
-use super::corner::{Blend, Corner, with_margin};
-use super::resumable::{Resumable, Sums};
+use super::corner::{Corner, SlopeBound, with_margin};
 use crate::Tour;
+use crate::clock::Micros;
+use crate::guide::Blend;
 
 /// A slope at which a milliwatt-hour outweighs hours.
 const ENERGY_FIRST: f64 = 1e10;
@@ -20,18 +21,25 @@ struct Line {
     least: f64,
 }
 
+/// A route's time, and the sum of its energies.
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    time: Micros,
+    net: i64,
+}
+
 /// What a look at a corner brought.
 pub(super) enum Progress<'a> {
     /// A new line, and perhaps a new route, which the battery may not allow.
     Line(Option<Tour>),
     /// No line can rule it out. The blend that comes closest, if any, helps to search it.
-    Stuck(Option<Box<Blend<'a>>>),
+    Stuck(Option<Box<SlopeBound<'a>>>),
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Hull {
-    /// The time and the sum of energies of some routes, by rising time and falling energy.
-    points: Vec<(Micros, i64)>,
+    /// Some routes, by rising time and falling energy.
+    points: Vec<Point>,
     lines: Vec<Line>,
     /// Corners that have been searched.
     cleared: Vec<Corner>,
@@ -42,15 +50,19 @@ impl Hull {
     /// Adds a route; false if another is at least as good.
     pub fn add(&mut self, search: &Search, tour: &Tour) -> bool {
         let (time, net) = (
-            search.clock.tour(tour),
+            search.router.graph().roads().tour_time(tour),
             tour.energies(search.router.graph()).sum(),
         );
-        if self.points.iter().any(|own| own.0 <= time && own.1 <= net) {
+        if self
+            .points
+            .iter()
+            .any(|own| own.time <= time && own.net <= net)
+        {
             return false;
         }
-        self.points.retain(|own| own.0 < time || own.1 < net);
-        let at = self.points.partition_point(|own| own.0 < time);
-        self.points.insert(at, (time, net));
+        self.points.retain(|own| own.time < time || own.net < net);
+        let at = self.points.partition_point(|own| own.time < time);
+        self.points.insert(at, Point { time, net });
         true
     }
 
@@ -66,20 +78,15 @@ impl Hull {
     }
 
     /// Searches along the hull's edge that passes the corner's energy.
-    pub fn refine<'a, 's: 'a>(
-        &mut self,
-        search: &Search<'s>,
-        corner: Corner,
-        sums: &'a mut [Sums],
-    ) -> Progress<'a> {
+    pub fn refine<'a>(&mut self, search: &Search<'a>, corner: Corner) -> Progress<'a> {
         let net = i64::from(search.charge - corner.least);
-        let edge = (self.points.windows(2)).find(|ends| ends[0].1 > net && net >= ends[1].1);
+        let edge = (self.points.windows(2)).find(|ends| ends[0].net > net && net >= ends[1].net);
         let Some(&[quick, thrifty]) = edge else {
             return Progress::Stuck(None);
         };
-        let slope = (thrifty.0 - quick.0) as f64 / (quick.1 - thrifty.1) as f64;
-        let on_edge = quick.0 as f64 + slope * quick.1 as f64;
-        let (tour, blend) = self.search_along(search, [slope, on_edge], sums);
+        let slope = (thrifty.time - quick.time) as f64 / (quick.net - thrifty.net) as f64;
+        let on_edge = quick.time as f64 + slope * quick.net as f64;
+        let (tour, blend) = self.search_along(search, slope, on_edge);
         match tour.is_some() || self.rules_out(search, corner) {
             true => Progress::Line(tour),
             false => Progress::Stuck(Some(Box::new(blend))),
@@ -87,43 +94,45 @@ impl Hull {
     }
 
     /// Forgets the routes that take `before` or longer, and finds the least energy again.
-    pub fn cut_off(&mut self, search: &Search, before: Micros, sums: &mut [Sums]) -> Option<Tour> {
-        self.points.retain(|&(time, _)| time < before);
-        let &(time, net) = self.points.last()?;
+    pub fn cut_off(&mut self, search: &Search, before: Micros) -> Option<Tour> {
+        self.points.retain(|point| point.time < before);
+        let &Point { time, net } = self.points.last()?;
         let known = time as f64 + ENERGY_FIRST * net as f64;
-        self.search_along(search, [ENERGY_FIRST, known], sums).0
+        self.search_along(search, ENERGY_FIRST, known).0
     }
 
     /// Adds the line of a slope, for which some route has the sum `on_edge`, and any new route.
-    fn search_along<'a, 's: 'a>(
+    fn search_along<'a>(
         &mut self,
-        search: &Search<'s>,
-        [slope, on_edge]: [f64; 2],
-        sums: &'a mut [Sums],
-    ) -> (Option<Tour>, Blend<'a>) {
+        search: &Search<'a>,
+        slope: f64,
+        on_edge: f64,
+    ) -> (Option<Tour>, SlopeBound<'a>) {
         // One leg of several may cost more than the whole, as another may gain.
         let limit = match search.legs.len() {
             1 => with_margin(on_edge, slope),
             _ => f64::MAX,
         };
         let (mut legs, mut paths, mut least) = (Vec::new(), Vec::new(), 0.0);
-        for (leg, sums) in search.legs.iter().zip(sums).rev() {
-            let mut terms = leg.terms;
-            (terms[0].weight, terms[1].weight) = (slope, MICROS_PER_TICK as f64);
-            let mut blend = Resumable::new(terms, leg.corridor.clone(), sums);
+        let weights = Blend {
+            per_micro: 1.0,
+            per_mwh: slope,
+        };
+        for leg in search.legs.iter().rev() {
+            let mut blend =
+                BackwardSearch::new(search.router, leg.trip, weights, leg.corridor.clone());
             // Ways that pass no node escape the search.
             let direct = leg.trip.direct.iter().map(|(way, path)| {
                 (
-                    search.clock.path(path) as f64 + slope * f64::from(way.net),
+                    search.router.graph().roads().path_time(path) as f64
+                        + slope * f64::from(way.net),
                     path.clone(),
                 )
             });
             let direct = direct.min_by(|a, b| a.0.total_cmp(&b.0));
             let found = blend.best(direct.as_ref().map_or(limit, |way| way.0.min(limit)));
-            let found =
-                found.map(|(sum, start, arcs, goal)| (sum, leg.trip.path(start, arcs, goal)));
             let best = found.or(direct);
-            self.expansions += blend.expansions;
+            self.expansions += blend.expansions();
             legs.push((blend, least));
             least += best.as_ref().map_or(on_edge, |best| best.0);
             paths.push(best.map(|best| best.1));
@@ -134,6 +143,6 @@ impl Hull {
         let tour = tour
             .map(|legs| Tour { legs })
             .filter(|tour| self.add(search, tour));
-        (tour, Blend { slope, legs, least })
+        (tour, SlopeBound { slope, legs, least })
     }
 }

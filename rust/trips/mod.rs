@@ -4,22 +4,21 @@
 //! |---|---|
 //! | several legs | [`via`], [`tour`] |
 //! | range | [`range`] |
-//! | time against energy | [`tradeoff`] by an [`explorer`] of [`hull`] and [`bicriteria`], a [`corner`] at a time; each [`leg`] is guided by [`bounds`] and [`resumable`] |
+//! | the quickest way, whatever the battery | [`quickest`] |
+//! | time against energy | [`tradeoff`] by an [`explorer`] of [`hull`] and [`bicriteria`], a [`corner`] at a time; each [`leg`] is guided by [`backward`] searches |
+//! | the quickest of equally thrifty routes, for tables | [`ties`] |
 //! | charging | [`plan`] |
-//! | the quickest way, whatever the battery | [`pace`] |
-//! | driving times, for the last three | [`clock`] |
 
+mod backward;
 mod bicriteria;
-pub(crate) mod bounds;
-pub(crate) mod clock;
 mod corner;
 mod explorer;
 mod hull;
-pub(crate) mod leg;
-pub(crate) mod pace;
+mod leg;
 pub(crate) mod plan;
+pub(crate) mod quickest;
 pub(crate) mod range;
-pub(crate) mod resumable;
+pub(crate) mod ties;
 pub(crate) mod tour;
 pub(crate) mod tradeoff;
 pub(crate) mod via;

@@ -1,13 +1,11 @@
 //! Where a charge can take the car, and from where it also gets home.
 
-use bytemuck::zeroed_vec;
+use rustc_hash::FxHashMap;
 
 use crate::ids::Direction::{self, Backward, Forward};
-use crate::pool::Workspace;
-use crate::prefetch::prefetch;
-use crate::search::queue::Queue;
+use crate::search::dijkstra::{Dijkstra, Parent};
 use crate::trip::Anchor;
-use crate::{ArcId, Energy, Graph, Monitor, Node, Path, Place, Result, Router, Step};
+use crate::{ArcId, Energy, Graph, Monitor, Node, Path, Place, Profile, Result, Router, Step};
 
 /// What a charge reaches.
 #[derive(Debug, Default)]
@@ -22,86 +20,65 @@ pub struct Range {
 ///
 /// Backward, its "charge" is the room that may be left in the battery: the capacity minus the
 /// least charge that gets to the place. Mirrored profiles turn one into the other.
-#[derive(Debug)]
-pub(crate) struct Flood {
-    /// The charge on arrival plus one, so that zero means "not reached". Negative while queued.
-    reached: Vec<Energy>,
-    touched: Vec<Node>,
-    queue: Queue,
-}
-
-impl Workspace for Flood {
-    fn new(node_count: usize) -> Self {
-        Self {
-            reached: zeroed_vec(node_count),
-            touched: Vec::new(),
-            queue: Queue::default(),
-        }
-    }
-
-    fn clear(&mut self) {
-        for node in self.touched.drain(..) {
-            self.reached[node.index()] = 0;
-        }
-    }
+struct Flood {
+    /// Its distances are minus the charges.
+    search: Dijkstra<i64>,
+    reached: Vec<Node>,
 }
 
 impl Flood {
     /// Nodes at which the charge is below `least` lead no further.
-    fn run(
-        &mut self,
-        (graph, direction): (&Graph, Direction),
-        (place, charge): (&Place, Energy),
+    fn new(
+        graph: &Graph,
+        direction: Direction,
+        starts: &[Anchor],
+        charge: Energy,
         least: impl Fn(Node) -> i64,
         monitor: &Monitor,
-    ) -> Result<()> {
-        let (view, capacity) = (graph.view(direction), graph.capacity());
-        let potential = graph.heuristic.potential_only(&[], direction);
-        let key = |node, charge| potential.at(node) - i64::from(charge);
-        let arrive = |start: &Anchor| {
-            let left = start.profile.facing(direction).arrival(charge, capacity)?;
-            Some((start.node, left))
+    ) -> Result<Self> {
+        let (view, capacity, potential) =
+            (graph.view(direction), graph.capacity(), graph.potential());
+        let sign = if direction == Forward { -1 } else { 1 };
+        let mut flood = Self {
+            search: Dijkstra::new(graph.roads().node_count()),
+            reached: Vec::new(),
         };
-        let starts = Anchor::all(graph, place, direction);
-        let starts = starts.iter().filter_map(arrive);
-        let first = starts.clone().map(|(node, left)| key(node, left)).min();
-        self.queue.restart(first.unwrap_or(0));
-        let relax = |flood: &mut Self, node: Node, charge: Energy| {
-            let reached = &mut flood.reached[node.index()];
-            if charge >= reached.abs() && i64::from(charge) >= least(node) {
-                if *reached == 0 {
-                    flood.touched.push(node);
+        let relax = |flood: &mut Self, node, way: Profile, charge| {
+            if let Some(left) = way.arrival(charge, capacity).map(i64::from)
+                && flood.search.improves(node, -left)
+                && left >= least(node)
+            {
+                if flood.search.improves(node, i64::MAX - 1) {
+                    flood.reached.push(node);
                 }
-                *reached = -charge - 1;
-                flood.queue.push(key(node, charge), node.0);
+                (flood.search).reach(
+                    node,
+                    -left,
+                    Parent::Source(0),
+                    sign * potential.at(node) - left,
+                );
                 view.prefetch(node);
             }
         };
-        starts.for_each(|(node, left)| relax(self, node, left));
-        while let Some((_, node)) = self.queue.pop() {
-            if let Some(next) = self.queue.next_item() {
-                view.likely_neighbours(Node(next)).for_each(|node| {
-                    prefetch(&self.reached, node.index());
-                    potential.prefetch(node);
-                });
-            }
-            let reached = &mut self.reached[node as usize];
-            if *reached < 0 {
-                *reached = -*reached;
-                let charge = *reached - 1;
-                for (edge, _) in view.edges(Node(node)) {
-                    if let Some(left) = edge.profile.arrival(charge, capacity) {
-                        relax(self, edge.to, left);
-                    }
-                }
-                monitor.check()?;
+        for start in starts {
+            relax(
+                &mut flood,
+                start.node,
+                start.profile.facing(direction),
+                charge,
+            );
+        }
+        while let Some((node, minus_charge)) = flood.search.settle(i64::MAX) {
+            monitor.check()?;
+            for (edge, _) in view.edges(node) {
+                relax(&mut flood, edge.to, edge.profile, -minus_charge as Energy);
             }
         }
-        Ok(())
+        Ok(flood)
     }
 
     fn charge(&self, node: Node) -> Option<Energy> {
-        Some(self.reached[node.index()] - 1).filter(|&charge| charge >= 0)
+        Energy::try_from(-self.search.settled(node)).ok()
     }
 }
 
@@ -109,55 +86,57 @@ impl Router {
     /// All that `charge` reaches from `origin`; for a round trip, only where it also gets back.
     pub fn range(
         &self,
-        (origin, charge): (&Place, Energy),
+        origin: &Place,
+        charge: Energy,
         round_trip: bool,
         with_roads: bool,
         monitor: &Monitor,
     ) -> Result<Range> {
-        let (graph, capacity) = (self.graph(), self.graph().capacity());
-        self.floods.lend_two(|[out, home]| {
-            out.run((graph, Forward), (origin, charge), |_| 0, monitor)?;
-            if round_trip {
-                // No node is reached with more than the lower bound leaves of the charge.
-                let spent =
-                    (graph.heuristic).towards(&Anchor::all(graph, origin, Forward), Backward);
-                // A stop moves the car from a copy to its junction, which only heights treat alike.
-                let holds = graph.heuristic.factor.is_some() || !graph.roads().has_copies();
-                let least = |node| {
-                    if holds {
-                        spent.at(node) + i64::from(capacity - charge)
-                    } else {
-                        0
-                    }
-                };
-                home.run((graph, Backward), (origin, capacity), least, monitor)?;
-            }
-            let floods = Floods {
-                graph,
-                out,
-                home: round_trip.then_some(home),
-            };
-            Ok(Range {
-                junctions: floods.junctions(),
-                roads: match with_roads {
-                    true => floods.roads(origin, charge),
-                    false => Vec::new(),
-                },
-            })
+        let (graph, capacity, potential) = (
+            self.graph(),
+            self.graph().capacity(),
+            self.graph().potential(),
+        );
+        let [starts, ends] = Direction::BOTH.map(|side| Anchor::all(graph, origin, side));
+        let out = Flood::new(graph, Forward, &starts, charge, |_| 0, monitor)?;
+        // No node is reached with more than its potential leaves of the charge, give or take the
+        // rounding. A stop moves the car from a copy to its junction, which only heights treat alike.
+        let spent = starts
+            .iter()
+            .map(|start| start.net - potential.at(start.node) - 2)
+            .min();
+        let least = |node| match spent
+            .filter(|_| potential.is_by_height() || !graph.roads().has_copies())
+        {
+            Some(spent) => spent + potential.at(node) + i64::from(capacity - charge),
+            None => 0,
+        };
+        let home = round_trip.then(|| Flood::new(graph, Backward, &ends, capacity, least, monitor));
+        let floods = Floods {
+            graph,
+            out,
+            home: home.transpose()?,
+        };
+        Ok(Range {
+            junctions: floods.junctions(),
+            roads: match with_roads {
+                true => floods.roads(origin, charge),
+                false => Vec::new(),
+            },
         })
     }
 }
 
 struct Floods<'a> {
     graph: &'a Graph,
-    out: &'a Flood,
-    home: Option<&'a Flood>,
+    out: Flood,
+    home: Option<Flood>,
 }
 
 impl Floods<'_> {
     /// The charge that must be left at a node.
     fn need(&self, node: Node) -> Option<Energy> {
-        self.home.map_or(Some(0), |home| {
+        self.home.as_ref().map_or(Some(0), |home| {
             Some(self.graph.capacity() - home.charge(self.graph.roads().junction(node))?)
         })
     }
@@ -170,24 +149,38 @@ impl Floods<'_> {
             let (charge, best) = roads.with_copies(junction).filter_map(reached).max()?;
             (best == node && charge >= self.need(node)?).then_some((junction, charge))
         };
-        self.out.touched.iter().filter_map(best).collect()
+        self.out.reached.iter().filter_map(best).collect()
     }
 
     fn roads(&self, origin: &Place, charge: Energy) -> Vec<Step> {
         let (roads, mut steps) = (self.graph.roads(), Vec::new());
-        for (_, point) in origin.entries(roads, Forward) {
-            if let Some(point) = point.filter(|_| charge >= 0) {
+        for entry in origin.entries(roads, Forward) {
+            if let Some(point) = entry.point.filter(|_| charge >= 0) {
                 self.follow(point.arc, point.along, [charge, 0], &mut steps);
             }
         }
-        for &node in &self.out.touched {
-            if let Some((charge, need)) = self.out.charge(node).zip(self.need(node))
-                && charge >= need
-            {
-                for arc in roads.arcs_from(node).filter(|&arc| !roads.is_turn(arc)) {
-                    self.follow(arc, 0.0, [charge, need], &mut steps);
+        // Several turns lead onto a road. It counts once, with the most charge that any leaves.
+        let (mut onto, mut position_of) = (Vec::new(), FxHashMap::default());
+        for &node in &self.out.reached {
+            let Some((charge, need)) = self.out.charge(node).zip(self.need(node)) else {
+                continue;
+            };
+            for (edge, _) in roads.edges_at(node, Forward) {
+                let turn = roads
+                    .turn(edge)
+                    .map_or(0, |turn| self.graph.energies(turn).at(0));
+                if i64::from(charge - need) >= turn {
+                    let (arc, charges) = (roads.road(edge), [charge - turn as Energy, need]);
+                    let at = *position_of.entry(arc).or_insert(onto.len());
+                    match onto.get_mut(at) {
+                        Some((_, known)) => *known = charges.max(*known),
+                        None => onto.push((arc, charges)),
+                    }
                 }
             }
+        }
+        for (arc, charges) in onto {
+            self.follow(arc, 0.0, charges, &mut steps);
         }
         steps
     }
@@ -207,9 +200,11 @@ impl Floods<'_> {
             return steps.extend(path.steps(roads));
         }
         let segments = roads.segments(arc);
-        let [tail, head] = [roads.tail(arc), roads.head(arc)].map(|node| roads.junction(node));
-        let back = roads.roads_from(head).find(|&back| {
-            roads.junction(roads.head(back)) == tail && roads.segments(back).len() == segments.len()
+        let [tail, head] = roads.junctions(arc);
+        let back = roads.roads_at(head, Forward).into_iter().find(|&back| {
+            !roads.is_closed(back)
+                && roads.junctions(back)[1] == tail
+                && roads.segments(back).len() == segments.len()
         });
         let [mut charge, mut need] = start.map(i64::from);
         for step in path.steps(roads) {
@@ -218,7 +213,14 @@ impl Floods<'_> {
             if self.home.is_some() {
                 let Some(back) = back else { return };
                 let segment = roads.segments(back).end - 1 - (step.segment - segments.start);
-                need = (need + Step { segment, ..step }.energy(graph)).max(0);
+                need = (need
+                    + Step {
+                        arc: back,
+                        segment,
+                        ..step
+                    }
+                    .energy(graph))
+                .max(0);
             }
             if charge < need {
                 let share = margin as f64 / (margin + need - charge) as f64;

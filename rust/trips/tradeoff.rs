@@ -3,19 +3,18 @@
 use std::time::Instant;
 
 use super::bicriteria::{Found, Search};
-use super::clock::{Clock, Micros};
 use super::corner::{Corner, EVERY_ROUTE};
 use super::explorer::Explorer;
 use super::leg::Leg;
-use crate::{ChargeAlgorithm, Energy, MAX_CAPACITY, Monitor, Place, Result, Router, Stats, Tour};
+use crate::clock::Micros;
+use crate::trip::Trip;
+use crate::{ChargeAlgorithm, Energy, Monitor, Place, Result, Router, Stats, Tour};
 
 /// A trip on which time counts.
 #[derive(Clone, Copy, Debug)]
 pub struct TimedTrip<'a> {
-    /// The energies.
+    /// The energies and the times.
     pub router: &'a Router,
-    /// The durations on the same roads.
-    pub clock: &'a Clock,
     /// The origin, any places on the way, and the destination.
     pub places: &'a [&'a Place],
     /// The charge at the start.
@@ -50,16 +49,15 @@ impl TimedTrip<'_> {
         })
     }
 
-    /// The same, if one look in the clock's index settles it.
+    /// The same, if one look in the network's index of times settles it.
     pub fn fastest_at_once(&self) -> Option<Tradeoff> {
-        if !self.clock.router.has_index() || self.times_may_tie() {
-            return None;
-        }
-        let (begin, mut stats) = (Instant::now(), Stats::default());
-        let tour = self.quickest(&mut stats)?;
-        let routes = vec![(tour.arrival(self.router.graph(), self.charge)?, tour)];
-        stats.seconds = begin.elapsed().as_secs_f64();
-        Some(Tradeoff { routes, stats })
+        let legs =
+            (self.places.windows(2)).map(|ends| self.router.quickest_at_once(ends[0], ends[1]));
+        let answer = self.timed(|_| {
+            let quickest = legs.collect::<Option<_>>().map(|legs| Tour { legs });
+            Ok(Vec::from_iter(quickest.and_then(|tour| self.driving(tour))))
+        });
+        answer.ok().filter(|answer| !answer.routes.is_empty())
     }
 
     /// The thriftiest route that takes at most 1 + `delay` times as long as [`Self::fastest`].
@@ -176,28 +174,35 @@ impl TimedTrip<'_> {
         Ok(Tradeoff { routes, stats })
     }
 
-    /// The quickest way in whole ticks, whatever the battery.
+    /// The quickest way, whatever the battery; of equals, that of the least sum of energies.
     pub(super) fn quickest(&self, stats: &mut Stats) -> Option<Tour> {
-        self.leg_by_leg(&self.clock.router, MAX_CAPACITY, stats)
+        let legs = self.places.windows(2).map(|ends| {
+            let (path, expansions) = self.router.quickest(ends[0], ends[1]);
+            stats.expansions += expansions;
+            path
+        });
+        legs.collect::<Option<_>>().map(|legs| Tour { legs })
     }
 
-    fn surely_fastest(&self, quickest: &Option<Tour>) -> Option<Found> {
-        self.driving(quickest.clone().filter(|_| !self.times_may_tie())?)
-    }
-
-    /// Whether another route may be as quick as the quickest in whole ticks, or quicker.
-    fn times_may_tie(&self) -> bool {
-        self.sums_may_tie || !self.clock.in_whole_ticks
+    /// That way as a route, unless the battery forbids it. Where it fills the battery, another that
+    /// is just as quick may arrive with more.
+    pub(super) fn surely_fastest(&self, quickest: &Option<Tour>) -> Option<Found> {
+        let may_lose =
+            |tour: &&Tour| self.sums_may_tie && tour.overflows(self.router.graph(), self.charge);
+        self.driving(quickest.as_ref().filter(|tour| !may_lose(tour))?.clone())
     }
 
     fn driving(&self, tour: Tour) -> Option<Found> {
-        Found::driving(tour, (self.router, self.clock), self.charge)
+        Found::driving(tour, self.router, self.charge)
     }
 
     /// More charge never hurts, so each leg takes its best route from what the last one left.
-    fn leg_by_leg(&self, router: &Router, mut charge: Energy, stats: &mut Stats) -> Option<Tour> {
+    fn thriftiest(&self, stats: &mut Stats) -> Option<Tour> {
+        let mut charge = self.charge;
         let legs = self.places.windows(2).map(|ends| {
-            let answer = router.route(ends[0], ends[1], charge, ChargeAlgorithm::Index);
+            let answer = self
+                .router
+                .route(ends[0], ends[1], charge, ChargeAlgorithm::Auto);
             *stats += answer.stats;
             let path;
             (charge, path) = answer.best?;
@@ -214,7 +219,7 @@ impl TimedTrip<'_> {
         monitor: &Monitor,
         find: impl FnOnce(&mut Explorer) -> Result<Vec<Found>>,
     ) -> Result<Vec<Found>> {
-        match self.leg_by_leg(self.router, self.charge, stats) {
+        match self.thriftiest(stats) {
             Some(tour) => self.on_front(
                 [tour].into_iter().chain(quickest).collect(),
                 stats,
@@ -232,13 +237,12 @@ impl TimedTrip<'_> {
         monitor: &Monitor,
         find: impl FnOnce(&mut Explorer) -> Result<Vec<Found>>,
     ) -> Result<Vec<Found>> {
-        let metrics = (self.router, self.clock);
-        Leg::with_all(metrics, self.places, |legs| {
-            let mut search = Search::new(metrics, legs, self.charge);
-            let mut front = Explorer::new(&mut search, known, self.max_labels, monitor);
-            let found = find(&mut front);
-            stats.expansions += front.expansions();
-            found
-        })
+        let trip = |ends: &[&Place]| Trip::new(self.router.graph(), ends[0], ends[1]);
+        let trips: Vec<Trip> = self.places.windows(2).map(trip).collect();
+        let mut search = Search::new(self.router, Leg::all(self.router, &trips), self.charge);
+        let mut front = Explorer::new(&mut search, known, self.max_labels, monitor);
+        let found = find(&mut front);
+        stats.expansions += front.expansions();
+        found
     }
 }

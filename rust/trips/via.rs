@@ -2,13 +2,13 @@
 
 use crate::front::Front;
 use crate::{
-    Envelope, Location, Monitor, Place, Profile, ProfileAlgorithm, ProfileAnswer, Result, Roads,
-    Router, Spot, Stats, Tour,
+    Envelope, Location, Monitor, OpenRoads, Place, Profile, ProfileAlgorithm, ProfileAnswer,
+    Result, Router, Spot, Stats, Tour,
 };
 
 /// A spot for each location such that a road leads from each to the next, the nearest first.
 /// `None` if there are none.
-pub fn connected_spots<'a>(locations: &'a [Location], roads: &Roads) -> Option<Vec<&'a Spot>> {
+pub fn connected_spots<'a>(locations: &'a [Location], roads: &OpenRoads) -> Option<Vec<&'a Spot>> {
     let leads = |from: &Spot, to: &Spot| from.place.leads_to(&to.place, roads);
     // From the end: the spots from which the rest of the trip has a road.
     let mut usable: Vec<Vec<&Spot>> = Vec::new();

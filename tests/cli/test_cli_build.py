@@ -143,7 +143,7 @@ def test_build_saves_the_index_on_request(run):
         assert run(*command, *more).json["index"] is saved
         assert run("info", "out.eop", "--json").json["index"] is saved
         assert ("not saved" in run("info", "out.eop").out) is not saved
-        assert (eo.Network.load("out.eop")._atlas.order.known is not None) is saved
+        assert (eo.Network.load("out.eop")._atlas.is_prepared) is saved
 
 
 def test_a_list_of_chargers_is_saved_with_any_roads(run):

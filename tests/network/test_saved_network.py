@@ -122,7 +122,6 @@ def test_only_a_large_file_is_mapped(path, monkeypatch, mapped):
     assert tail.ctypes.data % 64 == 0
     with pytest.raises(ValueError, match="WRITEABLE"):
         tail.flags.writeable = True
-    container.release(tail)
     assert_same(loaded, small_network())
     assert b"SavedNetwork" in pickle.dumps(eo.Router(loaded, eo.Vehicle.preset("nissan-leaf")))
 

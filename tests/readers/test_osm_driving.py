@@ -286,7 +286,7 @@ def test_a_network_without_classes_says_so():
 def test_closures_need_no_new_order(tmp_path):
     router = eo.Router(shortcut(tmp_path, "toll=yes"), LEAF).build_index()
     other = router.with_conditions(eo.Conditions(avoid=["tolls"]))
-    assert other._engine.atlas.order is router._engine.atlas.order
+    assert other._engine.atlas is router._engine.atlas
     assert other.profile(5, 6).min_charge_kwh > router.profile(5, 6).min_charge_kwh
     assert other.snap(at(3, 0)).distance_m > 100 > router.snap(at(3, 0)).distance_m
 

@@ -11,7 +11,6 @@ import pytest
 
 import eoprofile as eo
 from eoprofile.basics import memory
-from eoprofile.network import roads
 from eoprofile.readers.osm import estimate, scan, source
 from tests.readers.osm_files import CAR, at, node, way, xml
 from tests.readers.test_osm_files import TOWN, as_pbf, assert_same, from_bytes, town
@@ -99,22 +98,9 @@ def test_a_container_has_less_memory(tmp_path, monkeypatch, own, limits):
     assert memory.limit() == 64e9
 
 
-def test_vast_roads_give_the_same_routes(grid, monkeypatch):
-    def columns():
-        day = eo.Conditions(max_speed_kmh=60)
-        router = eo.Router(eo.read_osm(grid, elevation="flat"), CAR, conditions=day)
-        trace = router.route(at(2.5, 0), at(145, 141.5), charge_kwh=20).trace
-        return trace.duration_s, trace.charge_kwh
-
-    expected = columns()
-    monkeypatch.setattr(roads, "_VAST_SEGMENTS", 0)
-    monkeypatch.setattr(roads, "_SEGMENTS_PER_BLOCK", 1000)
-    np.testing.assert_allclose(columns(), expected, atol=2e-3)
-
-
 def test_the_order_does_not_depend_on_the_turns(grid, tmp_path):
     network = eo.read_osm(grid, elevation="flat")
-    expected = eo.Network(network._roads)._atlas.order.find(threads=None, progress=False)
+    expected = eo.Router(eo.Network(network._roads), CAR).build_index().network._order
     network.save(tmp_path / "grid.eop", index=True)
     np.testing.assert_array_equal(eo.Network.load(tmp_path / "grid.eop")._order, expected)
 

@@ -60,7 +60,7 @@ def test_any_order_gives_the_same_answers():
     instance = hilly_grid(3, side=12, capacity=60)
     nodes = np.arange(instance.node_count)
     router = instance.router()
-    router._engine.atlas.order.known = np.random.default_rng(0).permutation(nodes).astype(np.uint32)
+    router._engine.atlas.order = np.random.default_rng(0).permutation(nodes).astype(np.uint32)
     assert_same_energies(router.matrix(nodes), instance.router().matrix(nodes), 60)
 
 
@@ -129,8 +129,7 @@ def test_auto_takes_the_index_once_it_is_built():
 def test_the_order_is_the_same_on_any_number_of_threads():
     routers = [eo.Router(eo.Network(eo.example_network()._roads), LEAF) for _ in range(2)]
     orders = [
-        r.build_index(threads=n)._engine.atlas.order.known
-        for r, n in zip(routers, (1, 3), strict=True)
+        r.build_index(threads=n)._engine.atlas.order for r, n in zip(routers, (1, 3), strict=True)
     ]
     assert np.array_equal(*orders)
 
@@ -145,7 +144,7 @@ def test_a_graph_without_separators_is_refused():
 
 @pytest.fixture
 def no_ordering(monkeypatch):
-    return lambda: monkeypatch.setattr(eo._core, "dissection_order", None)
+    return lambda: monkeypatch.setattr(eo._core.Layout, "dissection_order", None)
 
 
 def test_another_vehicle_and_a_saved_network_reuse_the_order(tmp_path, no_ordering):

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import eoprofile as eo
-from eoprofile.network.junctions import START
-from eoprofile.routing.costs import costs
+from eoprofile.network import container
+from eoprofile.routing import planning
 from eoprofile.routing.results import timing
 from tests.readers.osm_files import at, read
 from tests.readers.test_osm_random import Grid
@@ -28,7 +28,7 @@ CHARGES = (60_000, 250_000, CAPACITY)
 class Town:
     """A hilly grid with restrictions, lights, closed roads and a battery that often binds."""
 
-    def __init__(self, folder, seed):
+    def __init__(self, folder, seed, *, saved):
         self.rng = rng = random.Random(seed)
         self.grid = Grid(seed, local_share=0.15 * (seed % 2))
         roads = read(folder, *self.grid.elements)._roads
@@ -40,21 +40,33 @@ class Town:
             speed_kmh=np.array([speeds[way] for way in roads.way_id.tolist()]),
             control=np.array([rng.choice([0, 0, 4, 5]) for _ in roads.tail], np.uint8),
         )
+        if seed >= 20:  # As in a planned town, where many routes take the same time.
+            roads = replace(roads, speed_kmh=roads.speed_kmh * 0 + 50, control=roads.control * 0)
+            roads = replace(roads, length_m=roads.length_m * 0 + 100)
         closed = rng.sample(sorted(speeds), seed % 3)
-        day, network = eo.Conditions(speeds=dict.fromkeys(closed, 0)), eo.Network(roads)
+        given, more = dict.fromkeys(closed, 0), {}
+        if seed in range(14, 20):
+            given |= {
+                way: rng.choice([5, 30, 80]) for way in sorted(speeds)[::3] if way not in closed
+            }
+        if seed in range(12, 20, 3):
+            more = {"max_speed_kmh": 40, "wind_kmh": 30, "wind_from_deg": 40 * seed % 360}
+        day, network = eo.Conditions(speeds=given, **more), eo.Network(roads)
+        if saved:
+            network.save(folder / "town.eop", index=True)
+            network = eo.Network.load(folder / "town.eop")
         self.router = eo.Router(network, CAR, conditions=day)
         self.ids = roads.node_ids.tolist()
 
-        priced, turns = costs(network._atlas, CAR, day, "auto"), network._atlas.junctions
-        mwh = np.ceil(priced.segment_kwh * 1e6 - 1e-6).astype(int).tolist()
-        ms = np.rint(priced.timetable.all_seconds * 1000).astype(int).tolist()
+        mwh, seconds, *turns = eo.Router(network, CAR, conditions=day)._engine.core.costs()
+        mwh, ms = mwh.tolist(), np.rint(seconds * 1000).astype(int).tolist()
         assert len(roads.length_m) == len(roads.tail)
         self.end = [self.ids[node] for node in roads.junctions(roads.head)]
         self.moves = defaultdict(list)
-        pairs = np.transpose(turns.pairs()).tolist()
+        pairs = np.transpose(turns).tolist()
         for turn, (before, after) in enumerate(pairs, len(roads.tail)):
             if roads.way_id[after] not in closed:
-                state = ("at", self.ids[roads.tail[after]]) if before == START else ("on", before)
+                state = ("at", self.ids[roads.tail[after]]) if before < 0 else ("on", before)
                 self.moves[state].append((after, mwh[turn], mwh[after], ms[turn] + ms[after]))
 
     def fronts(self, origin, starts):
@@ -88,11 +100,26 @@ def pair(route):
     return round(route.duration_s * 1000), round(route.arrival_kwh * 1e6)
 
 
-@pytest.fixture(params=range(12))
+@pytest.fixture(params=range(24))
 def town(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(container, "_MOST_COPIED_BYTES", 0)
     if request.param % 4 > 1:  # As on a large map, where only a full battery makes ties.
         monkeypatch.setattr(timing, "_FEW_ARCS", 0)
-    return Town(tmp_path, request.param)
+    return Town(tmp_path, request.param, saved=request.param >= 12 or request.param % 5 == 0)
+
+
+def test_a_router_that_has_priced_nothing(town):
+    for _ in range(30):
+        router = town.router.with_conditions(town.router.conditions)
+        ends, charge = town.rng.choices(town.ids, k=2), town.rng.choice(CHARGES)
+        front, profile = town.front(ends, charge), router.profile(*ends)
+        assert profile.energy_kwh(charge / 1e6) == (
+            (charge - front[-1][1]) / 1e6 if front else math.inf
+        )
+        if front:
+            assert pair(router.route(*ends, charge_kwh=charge / 1e6)) == front[-1]
+            assert pair(router.fastest(*ends, charge_kwh=charge / 1e6)) == front[0]
+        assert not router.has_index
 
 
 def test_searches_index_matrix_and_range(town):
@@ -162,7 +189,10 @@ def test_the_index_agrees_in_mid_road(town):
             assert slowest.duration_s == pytest.approx(routes[-1].duration_s)
 
 
-def test_a_plan_exists_whenever_the_oracle_gets_through_and_its_legs_are_on_the_front(town):
+@pytest.mark.parametrize("as_a_country", [False, True])
+def test_a_plan_exists_whenever_the_oracle_gets_through(town, as_a_country, monkeypatch):
+    if as_a_country:
+        monkeypatch.setattr(planning, "_MOST_EDGES_FOR_OWN_INDEXES", 0)
     stations = town.rng.sample(town.ids, 3)
     chargers = [eo.Charger(node, power_kw=50) for node in stations]
     for _ in range(15):
@@ -178,7 +208,11 @@ def test_a_plan_exists_whenever_the_oracle_gets_through_and_its_legs_are_on_the_
         plan = town.router.plan(origin, destination, charge_kwh=0.07, chargers=chargers)
         places = [origin, *(stop.charger.place for stop in plan.stops), destination]
         for leg, ends in zip(plan.legs, pairwise(places), strict=True):
-            assert pair(leg) in town.front(ends, round(leg.start_kwh * 1e6))
+            (time, left), front = pair(leg), town.front(ends, round(leg.start_kwh * 1e6))
+            assert town.grid.is_legal(leg.nodes.tolist())
+            assert any(other <= time and more >= left for other, more in front)
+            assert as_a_country or (time, left) in front
+    assert town.router.has_index != as_a_country
 
 
 def test_no_detour_because_the_battery_is_full(monkeypatch):

@@ -7,7 +7,7 @@ import pytest
 
 import eoprofile as eo
 from eoprofile.vehicles.charging import minutes
-from eoprofile.vehicles.road_load import TOWN_KMH, TOWN_MPS2
+from eoprofile.vehicles.road_load import TOWN_MPS2
 
 STEADY = eo.RoadLoadModel(
     mass_kg=1000,
@@ -34,7 +34,7 @@ def test_by_hand():
 @pytest.mark.parametrize("speed", [10, 50, 130])
 @pytest.mark.parametrize("rise", [-250, -40, 0, 40])
 def test_traffic_is_the_mean_over_forces_spread_evenly(speed, rise):
-    swing_m = 1000 * TOWN_MPS2 / (1 + (speed / TOWN_KMH) ** 4) / 9.81
+    swing_m = 1000 * TOWN_MPS2 / (1 + (speed / 60) ** 4) / 9.81
     rises = rise + swing_m * np.linspace(-1, 1, 200_001)
     found = joules(replace(STEADY, stop_and_go=1), 1000, rise, speed)
     assert found == pytest.approx(joules(STEADY, 1000, rises, speed).mean(), rel=1e-4)

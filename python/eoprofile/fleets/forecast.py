@@ -28,7 +28,7 @@ class Forecast:
             step = len(roads.lon) // 10_000 + 1
             corners = np.quantile([roads.lon[::step], roads.lat[::step]], [0.01, 0.99], axis=1)
             self._diagonal_m = max(float(geo.distance_m(*corners.ravel())), 1.0)
-        self._ordered = atlas.order.known is not None
+        self._ordered = atlas.order is not None
         self._indexed = has_index
         self._spent = 0.0
 

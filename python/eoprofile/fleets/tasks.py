@@ -64,8 +64,7 @@ class Task:
         elif not indexed:
             origins, destinations = origins.repeat(columns.sum()), np.tile(destinations, rows.sum())
         places = _pick(engine, starts, origins), _pick(engine, ends, destinations)
-        sizes = engine.timetable.sizes()
-        table = engine.batch(self.fastest).table(places, sizes, algorithm, threads, None)
+        table = engine.batch(self.fastest).table(places, algorithm, threads, None)
         return Answer(table, (far_starts, far_ends), indexed, refusal)
 
 

@@ -211,6 +211,7 @@ class Names:
         roads, wanted = self._roads, np.zeros(len(self._road_names), bool)
         wanted[names] = True
         arcs = np.flatnonzero(wanted[roads.name])
+        arcs = arcs[~roads.have(Trait.BYPASS, arcs)]
         if not len(arcs):
             return
         # Each end's name and cell as one number. Arcs join cells, as does being adjacent.

@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from eoprofile.basics import checks, geo, upward
 from eoprofile.basics.signals import unwinding
-from eoprofile.basics.types import Floats, Indices, PathLike
+from eoprofile.basics.types import Floats, Indices, Octets, PathLike
 from eoprofile.files.paths import as_path
 from eoprofile.network import container, saved
 from eoprofile.network.atlas import Atlas
 from eoprofile.network.charger import Charger
 from eoprofile.network.kinds import Town
 from eoprofile.network.names import Match, Names
-from eoprofile.network.order import Order, core_of
 from eoprofile.network.roads import DEFAULT_SPEED_KMH, TOP_SPEED_KMH, Roads, one_segment_each
 
 
@@ -29,6 +28,9 @@ class Network:
     `Network.from_arrays` or from `Network.load`; the constructor is private.
     """
 
+    # Pickles of earlier releases lack it.
+    _prepared: Mapping[str, Octets] | None = None
+
     def __init__(
         self,
         roads: Roads,
@@ -38,6 +40,7 @@ class Network:
         report: Mapping[str, int] | None = None,
         chargers: Iterable[Charger] = (),
         towns: Iterable[Town] = (),
+        prepared: Mapping[str, Octets] | None = None,
     ) -> None:
         for array in vars(roads).values():
             array.flags.writeable = False
@@ -47,6 +50,7 @@ class Network:
         self._report = {key: int(count) for key, count in (report or {}).items() if count}
         self._chargers = tuple(chargers)
         self._towns = tuple(towns)
+        self._prepared = prepared
         # The saved file that it came from, and that file's checksum.
         self._file: tuple[Path, bytes] | None = None
 
@@ -127,9 +131,10 @@ class Network:
     def load(cls, path: PathLike) -> "Network":
         """Opens a file that `save` wrote.
 
-        A file of up to 512 MB is read into memory. A larger one is mapped: while its network is
-        in use, do not overwrite it in place, as `cp` and `shutil.copy` do, for that changes the
-        roads or kills the process. Saving or renaming over it is safe.
+        A file of over 32 MB is mapped, and processes share its pages; for one that an earlier
+        format holds, the limit is 512 MB. While a mapped network is in use, do not overwrite its
+        file in place, as `cp` and `shutil.copy` do, for that changes the roads or kills the
+        process. Saving or renaming over it is safe.
         """
         path = as_path("path", path)
         checksum = container.checksum(path)
@@ -142,22 +147,20 @@ class Network:
 
         Args:
             path: The file.
-            index: Whether to compute the part of the index that all vehicles share, and save it
-                too. If it is already known, it is saved in any case.
+            index: Whether to prepare all that no vehicle changes, and save it too. A router on
+                that file then answers at once. What is already prepared is saved in any case.
             progress: Whether to show a progress bar meanwhile.
         """
-        if index and not len(self._order):
-            if self.has_turn_costs and "_atlas" not in vars(self):
-                # The order does not depend on the turns, which would take most of the memory.
-                order = Order(core_of(self._roads, None), self._roads)
-                self._roads = replace(
-                    self._roads, order=order.find(threads=None, progress=progress)
-                )
-            else:
-                self._atlas.order.find(threads=None, progress=progress)
-        roads = replace(self._roads, order=self._order)
+        if index:
+            self._atlas.prepare(progress=progress)
         contents = saved.Contents(
-            roads, self._name, self._credit, self._report, self._chargers, self._towns
+            replace(self._roads, order=self._order),
+            self._name,
+            self._credit,
+            self._report,
+            self._chargers,
+            self._towns,
+            self._atlas.prepared(),
         )
         with unwinding():
             saved.save(contents, as_path("path", path))
@@ -235,11 +238,12 @@ class Network:
             report=dict(sorted({**self._report, **report}.items())),
             chargers=chargers,
             towns=self._towns,
+            prepared=self._prepared,
         )
 
     @cached_property
     def _atlas(self) -> Atlas:
-        return Atlas(self._roads, landmarks=(self._towns, self._chargers))
+        return Atlas(self._roads, landmarks=(self._towns, self._chargers), prepared=self._prepared)
 
     @cached_property
     def _names(self) -> Names:
@@ -247,12 +251,12 @@ class Network:
 
     @property
     def _order(self) -> Indices:
-        """The order for the index; empty while unknown. To make the atlas just to ask is slow."""
-        known = self._atlas.order.known if "_atlas" in vars(self) else None
-        return self._roads.order if known is None else known
+        """The order for the index; empty while unknown."""
+        return self._roads.order if self._atlas.order is None else self._atlas.order
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("_atlas", "_names")}
+        state = {key: value for key, value in vars(self).items() if key not in ("_atlas", "_names")}
+        return state | {"_prepared": None}
 
     def __repr__(self) -> str:
         name = f" {self._name!r}" if self._name else ""

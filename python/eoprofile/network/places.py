@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from eoprofile import _core
 from eoprofile.basics import checks, wording
 from eoprofile.basics.errors import InputError
+from eoprofile.basics.lazy import lazy
 from eoprofile.basics.types import Floats, Place
 from eoprofile.files.header import LATITUDE, LONGITUDE
 from eoprofile.network.atlas import Atlas
@@ -38,12 +39,18 @@ class Snap:
 
 
 class Locator:
-    """Finds places on the roads of an atlas, no farther than `max_snap_m` from where they lie."""
+    """Finds places on an atlas's open `roads`, no farther than `max_snap_m` from where they lie."""
 
-    def __init__(self, atlas: Atlas, max_snap_m: float) -> None:
+    def __init__(self, atlas: Atlas, roads: _core.Roads, max_snap_m: float) -> None:
         self._atlas = atlas
+        self._roads = roads
         self._counted = atlas.counted_ids
         self.max_snap_m = checks.number("max_snap_m", max_snap_m, least=0)
+
+    @lazy
+    def snapper(self) -> _core.Snapper:
+        """The network's spatial index, which the first position that needs it may have to build."""
+        return self._atlas.snapper(self._roads)
 
     def one(self, name: str, place: Place) -> Located:
         """One place. `name` says which argument it is."""
@@ -56,7 +63,7 @@ class Locator:
             raise self._unknown(name, place)
         return node
 
-    def charger(self, name: str, place: Place) -> Located | None:
+    def _charger(self, name: str, place: Place) -> Located | None:
         """As `one`, on a road where a car can stop; None if it is too far from any."""
         if isinstance(place, numbers.Integral | str):
             return self.one(name, place)
@@ -64,6 +71,17 @@ class Locator:
         if location is None:
             return self.one(name, place)
         return location if location.distance_m() <= self.max_snap_m else None
+
+    def chargers(self, places: dict[int, Place]) -> list[Located | None]:
+        """As `_charger`, for the places of many, by their positions among the user's."""
+        rows = list(places.values())
+        are_plain = all(type(row) is tuple and [*map(type, row)] == [float, float] for row in rows)
+        if not (rows and are_plain and (np.abs(pairs := np.array(rows)) <= (90, 180)).all()):
+            return [self._charger(f"chargers[{at}]", place) for at, place in places.items()]
+        lat, lon = np.ascontiguousarray(pairs.T)
+        found = self.snapper.locate_all(lat, lon, self.max_snap_m, True, None)
+        near = (found.distances_m() <= self.max_snap_m).tolist()
+        return [found[at] if is_near else None for at, is_near in enumerate(near)]
 
     def each(self, name: str, places: Iterable[Place]) -> list[Located]:
         """A few places, one by one."""
@@ -103,7 +121,7 @@ class Locator:
         """Snaps positions on all cores, and marks those that `one` would refuse."""
         on_earth = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
         lat, lon = np.where(on_earth, lat, 0), np.where(on_earth, lon, 0)
-        locations = self._atlas.snapper.locate_all(lat, lon, self.max_snap_m, threads)
+        locations = self.snapper.locate_all(lat, lon, self.max_snap_m, False, threads)
         return locations, ~on_earth | (locations.distances_m() > self.max_snap_m)
 
     def snap(self, place: Place) -> Snap:
@@ -112,7 +130,7 @@ class Locator:
         if isinstance(located, int):
             roads = self._atlas.roads
             return Snap(float(roads.lat[located]), float(roads.lon[located]), 0.0)
-        (lon, lat), distance_m, _ = located.spots(self._atlas.core)[-1]
+        (lon, lat), distance_m, _ = located.spots(self._roads)[-1]
         return Snap(lat, lon, distance_m)
 
     def _snapped(self, name: str, place: Place) -> _core.Location:
@@ -138,7 +156,7 @@ class Locator:
 
     def _nearest(self, lat: float, lon: float, *, charger: bool = False) -> _core.Location | None:
         if abs(lat) <= 90 and abs(lon) <= 180:
-            return self._atlas.snapper.locate(lat, lon, self.max_snap_m, charger)
+            return self.snapper.locate(lat, lon, self.max_snap_m, charger)
         return None
 
     def _unknown(self, name: str, place: Place) -> InputError:

@@ -20,7 +20,6 @@ DEFAULT_SPEED_KMH = 50.0
 ARC_COLUMNS = ("ferry", "way_id", "name", "kind", "traits", "limit", "end_limit", "control")
 # Few enough for the arrays of a block to stay in the cache.
 _SEGMENTS_PER_BLOCK = 1 << 15
-_VAST_SEGMENTS = 4_000_000
 _ALL = slice(None)
 
 
@@ -91,10 +90,6 @@ class Roads:
     limit_end: Ints = field(default_factory=_none(np.int64))
     limit_text: Octets = field(default_factory=_none(np.uint8))
 
-    def is_vast(self) -> bool:
-        """Whether what follows from the roads is better worked out again than kept."""
-        return len(self.length_m) > _VAST_SEGMENTS
-
     def limits(self) -> list[Limit]:
         """All that `limit` and `end_limit` may stand for."""
         texts = unpack_texts(self.limit_end, self.limit_text, range(len(self.limit_end)))
@@ -103,7 +98,7 @@ class Roads:
     def have(self, trait: Trait, arcs: Ints | slice = _ALL) -> Mask:
         """Whether each of some arcs has any of these traits."""
         if not len(self.traits):
-            return np.zeros(len(self.tail), bool)[arcs]
+            return np.zeros(self.tail[arcs].shape, bool)
         return np.asarray(self.traits[arcs] & int(trait) != 0)
 
     def leads_back(self, before: Ints, after: Ints) -> Mask:

@@ -1,6 +1,7 @@
 """Saved networks: how a `Network` maps to the header and arrays of a file.
 
-Loading checks that the arrays make a network, so that no later code has to doubt them.
+Loading checks that the arrays make a network, so that no later code has to doubt them. Those of a
+prepared network are too many for that, and their seal shows that they are as they were saved.
 """
 
 import dataclasses
@@ -48,6 +49,9 @@ _TOWN_ARRAYS = {
     "towns.texts": "|u1",
 }
 _ARRAYS = _ROAD_ARRAYS | _CHARGER_ARRAYS | _DETAIL_ARRAYS | _TOWN_ARRAYS
+# The arrays that follow from the others. They are of use only to a core that lays them out in the
+# same way, so this number rises with each change to that, or to the times and bounds in them.
+_PREPARED, _PREPARED_REVISION = "prepared.", 1
 _REQUIRED = [
     field.name
     for field in dataclasses.fields(Roads)
@@ -64,6 +68,7 @@ class Contents(NamedTuple):
     report: dict[str, int]
     chargers: Sequence[Charger]
     towns: Sequence[Town]
+    prepared: dict[str, Octets]
 
 
 def save(contents: Contents, path: Path) -> None:
@@ -71,28 +76,34 @@ def save(contents: Contents, path: Path) -> None:
     columns = (
         vars(contents.roads) | _charger_columns(contents.chargers) | _town_columns(contents.towns)
     )
-    container.write(
-        path,
-        {"name": contents.name, "credit": contents.credit, "report": contents.report},
-        {name: np.asarray(values, _ARRAYS[name]) for name, values in columns.items()},
-    )
+    header = {"name": contents.name, "credit": contents.credit, "report": contents.report}
+    arrays = {name: np.asarray(values, _ARRAYS[name]) for name, values in columns.items()}
+    arrays |= {_PREPARED + name: array for name, array in contents.prepared.items()}
+    container.write(path, header | {"prepared": _PREPARED_REVISION}, arrays, sealed=True)
 
 
 def load(path: Path) -> Contents:
     """Opens a saved network. The arrays of a large one stay in the file, mapped into memory."""
     header, arrays = container.read(path)
+    prepared = {
+        name.removeprefix(_PREPARED): arrays.pop(name)
+        for name in list(arrays)
+        if name.startswith(_PREPARED)
+    }
+    if header.get("prepared") != _PREPARED_REVISION:
+        prepared = {}
     # To ignore what a later release has added might give wrong routes.
     if unknown := [name for name, array in arrays.items() if name not in _ARRAYS and len(array)]:
         raise InputError(
             f"{path} holds data from a newer release ({', '.join(unknown)}); upgrade eoprofile"
         )
     try:
-        return _contents(header, arrays)
+        return _contents(header, arrays, prepared)
     except InputError as error:
         raise container.damaged(path, str(error)) from None
 
 
-def _contents(header: dict[str, Any], arrays: Arrays) -> Contents:
+def _contents(header: dict[str, Any], arrays: Arrays, prepared: Arrays) -> Contents:
     for name in [*_REQUIRED, *_CHARGER_ARRAYS]:
         if name not in arrays:
             raise InputError(f"the array {name} is missing")
@@ -100,12 +111,16 @@ def _contents(header: dict[str, Any], arrays: Arrays) -> Contents:
         if _ARRAYS.get(name) not in (None, array.dtype.str):
             raise InputError(f"{name} has the type {array.dtype.str}, not {_ARRAYS[name]}")
     roads = Roads(**{name: array for name, array in arrays.items() if name in _ROAD_ARRAYS})
-    _check_roads(roads)
+    if not (prepared and header["is_sealed"]):
+        _check_roads(roads)
+        if prepared:
+            raise InputError("its arrays have changed since they were prepared")
     match header:
         case {"name": str(name), "credit": str(credit), "report": dict(report)}:
             for key, count in report.items():
                 checks.whole_number(f"the report's {key}", count)
-            return Contents(roads, name, credit, report, _chargers(arrays), _towns(arrays))
+            landmarks = _chargers(arrays), _towns(arrays)
+            return Contents(roads, name, credit, report, *landmarks, prepared)
     raise InputError("its header lacks the name, the credit or the report")
 
 

@@ -12,7 +12,7 @@ from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats, Indices
 from eoprofile.network.atlas import Atlas
 from eoprofile.network.roads import MAX_COUNT, Roads, one_segment_each
-from eoprofile.routing.costs import Costs
+from eoprofile.routing.costs import Costs, Setup, given
 from eoprofile.vehicles.model import GRAVITY, JOULES_PER_KWH
 
 # Whole numbers from 0 on also stand for the nodes in between, which no arc touches, unless those
@@ -33,8 +33,8 @@ def atlas(
     """The roads. `nodes` holds the arguments `node_count` and `node_ids`."""
     if (lon is None) != (lat is None):
         raise InputError("give both lon and lat, or neither")
-    given = {"lon": lon, "lat": lat, "elevation_m": elevation_m}
-    columns = checks.positions({key: value for key, value in given.items() if value is not None})
+    known = {"lon": lon, "lat": lat, "elevation_m": elevation_m}
+    columns = checks.positions({key: value for key, value in known.items() if value is not None})
     ends = {"tail": _ids("tail", tail), "head": _ids("head", head)}
     checks.same_length(**ends)
     ids = _all_ids(list(ends.values()), *nodes, columns)
@@ -44,7 +44,7 @@ def atlas(
         duration_s = checks.column("duration_s", duration_s, least=0)
         checks.same_length(tail=tail, duration_s=duration_s)
 
-    lon, lat, elevation_m = (columns.get(key, np.broadcast_to(np.nan, len(ids))) for key in given)
+    lon, lat, elevation_m = (columns.get(key, np.broadcast_to(np.nan, len(ids))) for key in known)
     roads = Roads(
         node_ids=ids,
         lon=lon,
@@ -61,32 +61,31 @@ def atlas(
 
 def costs(
     atlas: Atlas,
-    energy_kwh: ArrayLike,
+    energy_kwh: Floats,
     capacity_kwh: float,
     reserve_kwh: float,
     mass_kg: float | None,
 ) -> Costs:
     """The user's energies on those roads."""
-    energy_kwh = checks.column("energy_kwh", energy_kwh)
     checks.same_length(tail=atlas.roads.tail, energy_kwh=energy_kwh)
     climb = {}
     if mass_kg is not None:
         climb["gravity"] = checks.number("mass_kg", mass_kg, above=0) * GRAVITY / JOULES_PER_KWH
     battery = checks.number("capacity_kwh", capacity_kwh), checks.number("reserve_kwh", reserve_kwh)
-    return Costs(atlas, energy_kwh, atlas.timetable, *battery, climb)
+    return given(atlas, energy_kwh, Setup(*battery, [*climb.values()]), [*climb])
 
 
-def arguments(atlas: Atlas, costs: Costs) -> dict[str, object]:
+def arguments(atlas: Atlas, energy_kwh: Floats, setup: Setup) -> dict[str, object]:
     """The arguments from which `Router.from_energies` makes these again."""
     roads = atlas.roads
     return {
         "tail": roads.node_ids[roads.tail],
         "head": roads.node_ids[roads.head],
-        "energy_kwh": costs.segment_kwh,
-        "capacity_kwh": costs.capacity_kwh,
-        "reserve_kwh": costs.reserve_kwh,
+        "energy_kwh": energy_kwh,
+        "capacity_kwh": setup.capacity_kwh,
+        "reserve_kwh": setup.reserve_kwh,
         "node_ids": roads.node_ids,
-        "duration_s": atlas.timetable.duration_s,
+        "duration_s": atlas.duration_s,
         "lon": roads.lon if atlas.has_coordinates else None,
         "lat": roads.lat if atlas.has_coordinates else None,
         "elevation_m": roads.elevation_m if atlas.has_heights else None,

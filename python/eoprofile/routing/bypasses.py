@@ -19,7 +19,6 @@ def opened(roads: Roads, speeds: Speeds | None) -> Ints:
     if speeds is None or not (len(speeds.keys) and len(roads.bypass_arc) and len(roads.way_id)):
         return np.empty(0, np.int64)
     beside = roads.beside_arc.astype(np.int64)
-    # `Speeds.of` would copy all the speeds.
     keys = 2 * roads.way_id[beside] + roads.have(Trait.BACKWARD, beside)
     at = np.minimum(np.searchsorted(speeds.keys, keys), len(speeds.keys) - 1)
     usual_kmh = roads.speed_kmh[beside]

@@ -1,19 +1,23 @@
 """The roads that a vehicle may not use on a day, and why."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from eoprofile import _core
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats, Ints, Mask
 from eoprofile.basics.wording import count
 from eoprofile.network import seasons
-from eoprofile.network.junctions import Junctions
+from eoprofile.network.atlas import Atlas
 from eoprofile.network.kinds import IS_MOTORWAY, Limit, Trait
 from eoprofile.network.roads import Roads
 from eoprofile.routing import bypasses
 from eoprofile.vehicles import Conditions, Vehicle
+
+_AVOIDED_TRAITS = {"tolls": Trait.TOLL, "unpaved": Trait.UNPAVED}
 
 
 class _Size(NamedTuple):
@@ -22,43 +26,79 @@ class _Size(NamedTuple):
     weight_kg: float = 1500.0
 
 
+class _Overlay(NamedTuple):
+    """The closures and the speeds, as the core takes them."""
+
+    closed_limits: Mask
+    closed_traits: int
+    avoids_motorways: bool
+    avoids_ferries: bool
+    open_bypasses: list[int]
+    measured_keys: Ints
+    measured_kmh: Floats
+    top_speed_kmh: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Closures:
-    """What a router keeps off.
+    """What a router keeps off. Nothing here grows with the network.
 
     Attributes:
-        closed: An entry for each arc, and then one for each turn.
-        causes: The positions in that, by what closes them, such as "a height limit". A bypass
-            that is banned has no cause.
+        roads: The core's roads under these closures, and at the day's speeds.
+        limits: The numbers of the limits that close roads, by a cause such as "a height limit".
         cautions: By the number of a limit that may or may not close a road: when it would.
         warnings: Sentences about conditions that this network cannot follow.
     """
 
-    closed: Mask
-    causes: dict[str, Ints]
+    roads: _core.Roads
+    conditions: Conditions
+    limits: dict[str, list[int]]
     cautions: dict[int, str]
     warnings: tuple[str, ...]
 
+    def causes(self, roads: Roads, arcs: Ints, barred: Ints) -> list[str]:
+        """What closes some of the `arcs`, or the way on from the ends of the `barred` ones."""
+        avoided = {kind: roads.have(trait, arcs) for kind, trait in _AVOIDED_TRAITS.items()}
+        avoided["ferries"] = _of(roads.ferry, arcs)
+        avoided["motorways"] = IS_MOTORWAY[_of(roads.kind, arcs)]
+        found = [f"avoiding {kind}" for kind in self.conditions.avoid if avoided[kind].any()]
+        if speeds := self.conditions._speeds:
+            keys = 2 * roads.way_id[arcs] + roads.have(Trait.BACKWARD, arcs)
+            if np.isin(keys, speeds.keys[speeds.kmh == 0]).any():
+                found.append("a road that the speeds close")
+        met = np.append(_of(roads.limit, arcs), _of(roads.end_limit, barred))
+        found += [cause for cause, numbers in self.limits.items() if np.isin(met, numbers).any()]
+        return list(dict.fromkeys(found))
 
-def measured_kmh(roads: Roads, conditions: Conditions) -> Floats | None:
-    """Each arc's speed from the conditions' `speeds`, or NaN."""
-    if conditions._speeds is None:
-        return None
-    if not len(roads.way_id):
-        raise InputError("speeds go by OpenStreetMap's way ids, which this network does not have")
-    return conditions._speeds.of(roads.way_id, roads.have(Trait.BACKWARD))
 
-
-def closures(
-    roads: Roads, junctions: Junctions | None, vehicle: Vehicle, conditions: Conditions
-) -> Closures:
+def closures(atlas: Atlas, vehicle: Vehicle, conditions: Conditions) -> Closures:
     """By the kinds of road to avoid, the given speeds, the vehicle's size and the date."""
-    causes, warnings = _avoided(roads, conditions)
-    if (kmh := measured_kmh(roads, conditions)) is not None and conditions._speeds:
-        causes["a road that the speeds close"] = np.flatnonzero(kmh == 0)
-        if unknown := len(np.setdiff1d(conditions._speeds.keys // 2, roads.way_id)):
-            warnings.append(f"The speeds name {count(unknown, 'way')} that the network lacks.")
-    limits, cautions = roads.limits(), {}
+    speeds, avoid = conditions._speeds, conditions.avoid
+    if speeds is not None and not len(atlas.roads.way_id):
+        raise InputError("speeds go by OpenStreetMap's way ids, which this network does not have")
+    closing, cautions = _limits(atlas, vehicle, conditions)
+    closed_limits = np.zeros(len(atlas.limits), bool)
+    closed_limits[[number for numbers in closing.values() for number in numbers]] = True
+    overlay = _Overlay(
+        closed_limits=closed_limits,
+        closed_traits=sum(trait for kind, trait in _AVOIDED_TRAITS.items() if kind in avoid),
+        avoids_motorways="motorways" in avoid,
+        avoids_ferries="ferries" in avoid,
+        open_bypasses=bypasses.opened(atlas.roads, speeds).tolist(),
+        measured_keys=speeds.keys if speeds else np.empty(0, np.int64),
+        measured_kmh=speeds.kmh if speeds else np.empty(0),
+        top_speed_kmh=conditions.max_speed_kmh,
+    )
+    roads, warnings = atlas.network.under(overlay), _not_known(atlas.roads, conditions)
+    if unknown := roads.unknown_ways():
+        warnings.append(f"The speeds name {count(unknown, 'way')} that the network lacks.")
+    return Closures(roads, conditions, closing, cautions, tuple(warnings))
+
+
+def _limits(
+    atlas: Atlas, vehicle: Vehicle, conditions: Conditions
+) -> tuple[dict[str, list[int]], dict[int, str]]:
+    """The `limits` and the `cautions` of `Closures`."""
     weight_kg = vehicle.mass_kg and vehicle.mass_kg + vehicle.payload_kg
     size = _Size(
         vehicle.height_m or _Size().height_m,
@@ -66,8 +106,8 @@ def closures(
         weight_kg or _Size().weight_kg + vehicle.payload_kg,
     )
     closing: dict[str, list[int]] = {}
-    day, south = conditions._day(), roads.lat[0] < 0
-    for number, limit in enumerate(limits):
+    day, south, cautions = conditions._day(), atlas.roads.lat[0] < 0, {}
+    for number, limit in enumerate(atlas.limits):
         out_of_season = seasons.is_closed(limit, day, south=south)
         too_heavy = size.weight_kg > limit.partial_kg and seasons.is_closed(
             Limit(closed=limit.partial), day, south=south
@@ -84,44 +124,28 @@ def closures(
             cautions[number] = f"seasonal or closed at times ({times})"
         elif too_heavy is None:
             cautions[number] = f"limited to {limit.partial_kg / 1000:.3g} t ({limit.partial})"
-    for cause, numbers in closing.items():
-        along, at_end = np.isin(roads.limit, numbers), np.isin(roads.end_limit, numbers)
-        if junctions:
-            turns = len(roads.tail) + _passing(roads, junctions, np.flatnonzero(at_end))
-            positions = np.append(np.flatnonzero(along), turns)
-        else:
-            positions = np.flatnonzero(along | at_end)
-        causes[cause] = np.append(causes.get(cause, positions[:0]), positions)
-    closed = np.zeros(len(roads.tail) + (junctions.count if junctions else 0), bool)
-    closed[roads.bypass_arc] = True
-    closed[bypasses.opened(roads, conditions._speeds)] = False
-    causes = {cause: positions[~closed[positions]] for cause, positions in causes.items()}
-    for positions in causes.values():
-        closed[positions] = True
-    return Closures(closed, causes, cautions, tuple(warnings))
+    return closing, cautions
 
 
-def _avoided(roads: Roads, conditions: Conditions) -> tuple[dict[str, Ints], list[str]]:
-    traits = {"tolls": Trait.TOLL, "unpaved": Trait.UNPAVED}
-    marks = {kind: roads.have(traits[kind]) for kind in conditions.avoid if kind in traits}
-    marks |= {"ferries": roads.ferry, "motorways": IS_MOTORWAY[roads.kind]}
-    causes = {f"avoiding {kind}": np.flatnonzero(marks[kind]) for kind in conditions.avoid}
+def _not_known(roads: Roads, conditions: Conditions) -> list[str]:
     unknown = [kind for kind in conditions.avoid if kind != "ferries" or not len(roads.ferry)]
     unknown += ["seasons"] * bool(conditions.date)
     if len(roads.kind) or not unknown:
-        return causes, []
-    return causes, [
+        return []
+    return [
         f"This network does not know its roads' {', '.join(unknown)}, so none is kept off. "
         "One that is newly built from OpenStreetMap does."
     ]
 
 
 def _too_large(size: _Size, limit: Limit) -> str | None:
-    over = (field for field in size._fields if getattr(size, field) > getattr(limit, field))
-    return next((f"a {field.partition('_')[0]} limit" for field in over), None)
+    if size.height_m > limit.height_m:
+        return "a height limit"
+    if size.width_m > limit.width_m:
+        return "a width limit"
+    return "a weight limit" if size.weight_kg > limit.weight_kg else None
 
 
-def _passing(roads: Roads, junctions: Junctions, arcs: Ints) -> Ints:
-    """The turns that go on past the ends of some arcs. A car may still turn round there."""
-    turns, before, after = junctions.following(arcs)
-    return turns[~roads.leads_back(before, after)]
+def _of(column: NDArray[Any], arcs: Ints) -> NDArray[Any]:
+    """The arcs' entries in a column that may be empty."""
+    return column[arcs] if len(column) else column

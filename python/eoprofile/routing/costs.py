@@ -1,170 +1,89 @@
-"""Where a network, a vehicle and the conditions meet. Each segment and each turn gets an energy and
-a duration here, or is closed, and no search knows why."""
+"""Where a network, a vehicle and the conditions meet. The core prices each road and each turn when
+a search reaches it, or finds it closed, and no search knows why."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
-import numpy as np
-
-from eoprofile.basics.threads import on_threads, slices
-from eoprofile.basics.types import Floats, Ints
+from eoprofile import _core
+from eoprofile.basics.errors import InputError
+from eoprofile.basics.types import Floats
 from eoprofile.network.atlas import Atlas
-from eoprofile.network.kinds import RANK, SIDE_STREET_RANK, Trait
-from eoprofile.network.motion import SURGE, Motion
-from eoprofile.network.roads import TOP_SPEED_KMH, Roads
-from eoprofile.network.timetable import Timetable
-from eoprofile.routing.closures import Closures, closures, measured_kmh
+from eoprofile.routing.closures import Closures, closures
 from eoprofile.vehicles import Conditions, Vehicle, energy
-from eoprofile.vehicles.weather import Weather
 
-# Where junctions and bends are priced, these shares of a model's stop and go are left: on a main
-# road for other traffic, and on a side street for parked cars, humps and people too.
-# benches/driving.py checks that the parts add up to the whole.
-_TRAFFIC = np.where(RANK > SIDE_STREET_RANK, 0.15, 1.0)
-# Factors on the rolling resistance.
-_SURFACES = {Trait.ROUGH: 1.5, Trait.UNPAVED: 2.0}
-# On a ferry the car stays on, with at least this power, for at most so long.
-_ABOARD_KW, _ABOARD_S = 0.7, 3600.0
-_TURNS_PER_BLOCK = 1 << 20
+
+class Setup(NamedTuple):
+    """What the core needs beside the energies.
+
+    Attributes:
+        climb_kwh_per_m: The prices of rise from which the paper's lower bound may follow.
+    """
+
+    capacity_kwh: float
+    reserve_kwh: float
+    climb_kwh_per_m: list[float]
 
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """All that the core needs.
+    """What the roads cost.
 
     Attributes:
-        atlas: The roads, without those that are closed.
-        segment_kwh: For the segments, and then for any turns.
-        climb_kwh_per_m: By name, the prices of rise from which a lower bound may follow.
+        roads: Those of the atlas, under the day's closures and speeds.
+        climb_names: Those of the setup's prices of rise.
         sums_may_tie: Whether the energies are the user's own, which may well be round numbers.
         warnings: Sentences about what these costs leave out.
     """
 
     atlas: Atlas
-    segment_kwh: Floats
-    timetable: Timetable
-    capacity_kwh: float
-    reserve_kwh: float
-    climb_kwh_per_m: dict[str, float]
+    roads: _core.Roads
+    core: _core.Router
+    setup: Setup
+    climb_names: list[str]
     sums_may_tie: bool = True
     closures: Closures | None = None
     warnings: tuple[str, ...] = ()
 
 
 def costs(atlas: Atlas, vehicle: Vehicle, conditions: Conditions, heuristic: str) -> Costs:
-    """What the roads cost a vehicle on a day."""
-    closed = closures(atlas.roads, atlas.junctions, vehicle, conditions)
-    atlas = atlas.closing(closed.closed)
-    timetable = _timetable(atlas, conditions)
+    """For a vehicle on a day. Only a user's function is asked about all roads at once."""
+    closed = closures(atlas, vehicle, conditions)
     climb = energy.climb_kwh_per_m(vehicle)
+    climb = {name: factor for name, factor in climb.items() if heuristic in ("auto", name)}
+    setup = Setup(vehicle.capacity_kwh, vehicle.reserve_kwh, [*climb.values()])
+    car, day = energy.in_core(vehicle), energy.CoreDay.of(vehicle, conditions)
+    try:
+        if function := energy.function(vehicle):
+            core = _core.Router.by_function(closed.roads, setup, car, day, function)
+        else:
+            core = _core.Router.priced(closed.roads, setup, car, day)
+    except _core.GainingCycle as error:
+        raise _gaining(atlas, error) from None
     return Costs(
         atlas,
-        _Pricing(atlas.roads, timetable, vehicle, conditions).all_kwh(),
-        timetable,
-        vehicle.capacity_kwh,
-        vehicle.reserve_kwh,
-        {name: factor for name, factor in climb.items() if heuristic in ("auto", name)},
-        sums_may_tie=_is_function(vehicle),
+        closed.roads,
+        core,
+        setup,
+        [*climb],
+        sums_may_tie=function is not None,
         closures=closed,
         warnings=(*energy.warnings(vehicle, conditions), *closed.warnings),
     )
 
 
-def _is_function(vehicle: Vehicle) -> bool:
-    return vehicle.road_model is None and callable(vehicle.model)
+def given(atlas: Atlas, arc_kwh: Floats, setup: Setup, climb_names: list[str]) -> Costs:
+    """For the user's own energies."""
+    try:
+        core = _core.Router.given(atlas.core, setup, arc_kwh)
+    except _core.GainingCycle as error:
+        raise _gaining(atlas, error) from None
+    return Costs(atlas, atlas.core, core, setup, climb_names)
 
 
-def _timetable(atlas: Atlas, conditions: Conditions) -> Timetable:
-    roads, given = atlas.roads, measured_kmh(atlas.roads, conditions)
-    if given is None and conditions.max_speed_kmh is None:
-        return atlas.timetable
-    measured = np.zeros(len(roads.tail), bool) if given is None else given > 0
-    speed_kmh = roads.speed_kmh if given is None else np.where(measured, given, roads.speed_kmh)
-    capped, ferry = (
-        np.minimum(speed_kmh, conditions.max_speed_kmh or np.inf),
-        np.flatnonzero(roads.ferry),
+def _gaining(atlas: Atlas, error: _core.GainingCycle) -> InputError:
+    nodes = [node for node, _ in groupby(atlas.roads.node_ids[error.args[0]].tolist())]
+    return InputError(
+        f"the cycle {' → '.join(map(str, nodes + nodes[:1]))} gains energy, "
+        "so no route would be best; its energies must add up to zero or more"
     )
-    capped[ferry] = speed_kmh[ferry]
-    return atlas.retimed(capped, measured)
-
-
-class _Pricing:
-    def __init__(
-        self, roads: Roads, timetable: Timetable, car: Vehicle, conditions: Conditions
-    ) -> None:
-        self._roads, self._timetable, self._car, self._conditions = (
-            roads,
-            timetable,
-            car,
-            conditions,
-        )
-        self._motion = timetable.motion()
-        # For all that does not depend on a road's direction.
-        self._calm = energy.weather(Conditions(temperature_c=conditions.temperature_c))
-
-    def all_kwh(self) -> Floats:
-        roads, motion = self._roads, self._motion
-        kwh = np.empty(len(motion.seconds if motion else roads.length_m))
-
-        def price(block: range) -> None:
-            segments, arcs = roads.segments_in(block)
-            kwh[segments[0] : segments[-1] + 1] = self._segments(segments, arcs)
-
-        # A user's function may not be made for threads.
-        if _is_function(self._car):
-            list(map(price, roads.arc_blocks()))
-        else:
-            on_threads(price, roads.arc_blocks())
-        if roads.ferry.any():
-            segments, arcs = roads.segments_of(np.flatnonzero(roads.ferry))
-            # The networks of format 1 keep their free ferries.
-            kwh[segments] = self._aboard(segments, arcs) if len(roads.kind) else 0
-        if motion:
-            self._turns(motion, kwh[len(roads.length_m) :])
-        return kwh
-
-    def _segments(self, segments: Ints, arcs: Ints) -> Floats:
-        roads, motion = self._roads, self._motion
-        start, end = roads.ends("elevation_m", segments, arcs)
-        length, rise, speed = roads.length_m[segments], end - start, self._timetable.speed_kmh[arcs]
-        if not motion:
-            return energy.kwh(self._car, length, rise, speed, self._weather(segments, arcs))
-        surging = np.flatnonzero(motion.surge_m[segments])
-        speed = motion.segment_kmh[segments]
-        kwh = energy.kwh(self._car, length, rise, speed, self._weather(segments, arcs))
-        slope = rise[surging] / length[surging]
-        per_m = energy.surge_kwh_per_m(self._car, slope, speed[surging], SURGE, self._calm)
-        kwh[surging] += per_m * motion.surge_m[segments[surging]]
-        return kwh
-
-    def _weather(self, segments: Ints, arcs: Ints) -> Weather:
-        roads, conditions = self._roads, self._conditions
-        directed = conditions.wind_kmh and conditions.wind_from_deg is not None
-        day = energy.weather(conditions, roads.directions(segments, arcs) if directed else None)
-        if len(roads.traits):
-            poor = [roads.traits[arcs] & int(trait) != 0 for trait in _SURFACES]
-            day = replace(day, surface=np.select(poor, [*_SURFACES.values()], 1.0))
-        if self._motion:
-            day = replace(
-                day, traffic=np.where(self._timetable.measured[arcs], 1, _TRAFFIC[roads.kind[arcs]])
-            )
-        return day
-
-    def _turns(self, motion: Motion, kwh: Floats) -> None:
-        count, speeds = len(self._roads.length_m), np.arange(1.0, TOP_SPEED_KMH + 1)
-        speeds = speeds[: int(motion.turn_kmh.max(initial=0)) + 1]
-        per_m = energy.surge_kwh_per_m(self._car, np.zeros(len(speeds)), speeds, SURGE, self._calm)
-        seconds, surge_m = motion.seconds[count:], motion.surge_m[count:]
-        for at in slices(len(kwh), _TURNS_PER_BLOCK):
-            waiting = energy.idle_kw(self._car, self._calm) / 3600 * seconds[at]
-            kwh[at] = np.interp(motion.turn_kmh[at], speeds, per_m) * surge_m[at] + waiting
-
-    def _aboard(self, segments: Ints, arcs: Ints) -> Floats:
-        """A train that lifts the car counts as the climb, or a round trip would gain energy."""
-        seconds = (self._motion.seconds if self._motion else self._timetable.all_seconds)[segments]
-        crossing = np.unique(arcs, return_inverse=True)[1]
-        whole_s = np.bincount(crossing, seconds)[crossing]
-        kw = max(energy.idle_kw(self._car, self._calm), _ABOARD_KW)
-        staying_on = kw / 3600 * seconds * _ABOARD_S / np.maximum(whole_s, _ABOARD_S)
-        start, end = self._roads.ends("elevation_m", segments, arcs)
-        lifting = energy.kwh(self._car, seconds * 0, end - start, seconds * 0 + 50, self._calm)
-        return np.maximum(staying_on, lifting)

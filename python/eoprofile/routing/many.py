@@ -34,7 +34,7 @@ def profiles(
     if algorithm in (None, "index"):
         engine.build_index(threads=threads, progress=progress, fastest=fastest)
     with progress_bar("Routing", math.prod(shape), show=progress) as advance:
-        table = batch.table((starts, ends), engine.timetable.sizes(), algorithm, threads, advance)
+        table = batch.table((starts, ends), algorithm, threads, advance)
     # Of equal routes, the same algorithm finds the same again.
     again = partial(batch.profile, algorithm=algorithm or "index")
     return Profiles(engine.setting, table, (starts, ends), shape, again, fastest=fastest)

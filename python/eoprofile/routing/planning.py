@@ -5,16 +5,16 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from eoprofile import _core
-from eoprofile.basics import checks, memory
+from eoprofile.basics import checks
 from eoprofile.basics.errors import InsufficientChargeError, NoRouteError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Floats
 from eoprofile.basics.wording import count, rounded_up
-from eoprofile.network import container
 from eoprofile.network.charger import Charger
 from eoprofile.routing import timed
 from eoprofile.routing.engine import Engine
@@ -27,6 +27,9 @@ from eoprofile.vehicles.charging import checked_curve
 DEFAULT_STOP_OVERHEAD_S = 300.0
 # Among more chargers than this, a plan may take longer than the best by this share.
 _MOST_FOR_THE_BEST, _TOLERANCE = 6_000, 0.01
+# On a graph of up to this size, a plan builds the router's indexes, and tries every fastest and
+# thriftiest leg. It goes by the network alone, so that no plan depends on what was built before.
+_MOST_EDGES_FOR_OWN_INDEXES = 1_000_000
 _LEFT_OUT = {
     "wrong_plug_count": "no plug that fits",
     "too_slow_count": "too little power",
@@ -44,6 +47,17 @@ class Terms:
     stop_overhead_s: float
     arrival_kwh: float
     buffer_kwh: float
+
+
+class _CoreTerms(NamedTuple):
+    """The same, checked, with the curve's charges in kWh and each station's power."""
+
+    power_kw: Floats
+    curve: list[tuple[float, float]]
+    overhead_s: float
+    arrival_kwh: float
+    buffer_kwh: float
+    tolerance: float
 
 
 class Planner:
@@ -73,13 +87,15 @@ class Planner:
         buffer_kwh = checks.number("buffer_kwh", terms.buffer_kwh, least=0, most=capacity_kwh)
         supply, stations, power_kw = self._prepared(chargers, wishes, progress)
         tolerance = _TOLERANCE * (len(power_kw) > _MOST_FOR_THE_BEST)
-        asked = power_kw, steps, overhead_s, arrival_kwh, buffer_kwh, tolerance
+        asked = _CoreTerms(power_kw, steps, overhead_s, arrival_kwh, buffer_kwh, tolerance)
         with progress_bar("Planning", None, show=progress, unit="chargers") as advance:
             answer = stations.core.plan(query, asked, advance)
         if answer[0] is None:
-            raise self._failure(trip, (query[1], arrival_kwh), supply, stations, answer[1])
+            raise self._failure(
+                trip, (float(terms.charge_kwh), arrival_kwh), supply, stations, answer[1]
+            )
         document = {
-            "charge_kwh": query[1],
+            "charge_kwh": float(terms.charge_kwh),
             "arrival_kwh": arrival_kwh,
             "buffer_kwh": round(buffer_kwh, 6),
             "chargers": supply.document | {"off_road_count": len(stations.unused)},
@@ -181,24 +197,18 @@ class _Stations:
     """Some chargers' places on the roads of one router."""
 
     def __init__(self, engine: Engine, supply: Supply, progress: bool) -> None:
-        located = [
-            engine.locator.charger(f"chargers[{at}]", charger.place)
-            for at, charger in zip(supply.positions, supply.chargers, strict=True)
-        ]
+        places = (charger.place for charger in supply.chargers)
+        located = engine.locator.chargers(dict(zip(supply.positions, places, strict=True)))
         # The position in the supply of each station.
         self.used = [at for at, place in enumerate(located) if place is not None]
         self.unused = [at for at, place in enumerate(located) if place is None]
         self.places = [place for place in located if place is not None]
-        engine.build_index(progress=progress)
-        with progress_bar("Building the index of times", None, show=progress):
-            clock = engine.clock()
-        if engine.atlas.roads.is_vast():
-            # The plan needs the memory, and until it is found nothing from a saved network.
-            container.release(engine.atlas.roads.tail)
-            memory.give_back()
-        self.core = _core.Stations(
-            engine.core, clock, _core.Locations(engine.atlas.core, self.places)
-        )
+        atlas = engine.atlas
+        own_indexes = atlas.network.edge_count() <= _MOST_EDGES_FOR_OWN_INDEXES
+        (atlas.contract if own_indexes else atlas.prepare)(progress=progress)
+        with progress_bar("Building the index", None, show=progress and own_indexes):
+            locations = _core.Locations(atlas.core, self.places)
+            self.core = _core.Stations(engine.core, locations, own_indexes)
 
 
 def _in_the_same_places(new: list[Charger], old: list[Charger]) -> bool:

@@ -36,14 +36,15 @@ Frame = TypeVar("Frame")
 class Router:
     """Finds energy-optimal routes for one vehicle on one network.
 
-    A router never changes, but for gaining its index. Threads can share it, and queries release
+    To make one costs next to nothing: a built-in model prices a road when a search reaches it. A
+    router never changes, but for gaining its index. Threads can share it, and queries release
     the GIL. It can be pickled for a worker process, which builds it once.
 
     Args:
         network: The roads.
         vehicle: What drives on them.
         conditions: The day and the driver; by default a mild, dry and calm day.
-        heuristic: The potential in the searches' lower bound: "gravity" (the vehicle's weight),
+        heuristic: The potential in the paper's lower bound: "gravity" (the vehicle's weight),
             "model" (its energy model's cost of rise), or "auto" for the stronger. One is
             computed where the choice is not valid. It changes the speed, never the answer.
         max_snap_m: How far from the nearest road a position may lie.
@@ -108,8 +109,10 @@ class Router:
         """
         nodes = {"lon": lon, "lat": lat, "elevation_m": elevation_m}
         atlas = bare.atlas(tail, head, (node_count, node_ids), duration_s=duration_s, **nodes)
+        energy_kwh = checks.column("energy_kwh", energy_kwh)
         own = bare.costs(atlas, energy_kwh, capacity_kwh, reserve_kwh, mass_kg)
-        arguments = bare.arguments(atlas, own) | {"mass_kg": mass_kg, "max_snap_m": max_snap_m}
+        arguments = bare.arguments(atlas, energy_kwh, own.setup)
+        arguments |= {"mass_kg": mass_kg, "max_snap_m": max_snap_m}
         router = cls.__new__(cls)
         router._start(Recipe(cls.from_energies, arguments), own)
         return router
@@ -141,7 +144,7 @@ class Router:
 
     @property
     def heuristic(self) -> Heuristic:
-        """The lower bound that guides the searches."""
+        """The lower bound that guides the paper's searches. To find it prices every road."""
         return self._engine.heuristic
 
     @property
@@ -157,8 +160,9 @@ class Router:
     def build_index(self, *, threads: int | None = None, progress: bool = False) -> Self:
         """Builds the index, unless it exists, and returns the router.
 
-        From then on, "auto" gives the same energies in microseconds. The slow part is to order
-        the roads, which happens once for a network and can be saved with it.
+        From then on, "auto" gives the same answers in microseconds, which pays for tables and for
+        many queries. The slow part is to order the roads, which happens once for a network and can
+        be saved with it.
 
         Args:
             threads: How many to use; by default, one for each core.
@@ -241,7 +245,7 @@ class Router:
         if max_delay is None:
             return thriftiest.route(engine, trip, charge_kwh, algorithm)
         thriftiest.prepare(engine, algorithm, thriftiest.ROUTE_ALGORITHMS)
-        return timed.within(engine, trip, timed.query(engine, trip, charge_kwh), max_delay)
+        return timed.within(engine, trip, charge_kwh, max_delay)
 
     def profiles(
         self,
@@ -347,7 +351,7 @@ class Router:
             max_labels: A search that needs more, at about 60 bytes each, is an `InputError`.
         """
         engine, trip = self._engine, self._engine.trip(origin, destination, via)
-        return timed.fastest(engine, trip, timed.query(engine, trip, charge_kwh, max_labels))
+        return timed.fastest(engine, trip, charge_kwh, max_labels)
 
     def tradeoff(
         self,
@@ -368,8 +372,7 @@ class Router:
                 and arrives lower by at most `tolerance` times the thriftiest route's energy.
         """
         engine, trip = self._engine, self._engine.trip(origin, destination, via)
-        asked = timed.query(engine, trip, charge_kwh, max_labels)
-        return timed.tradeoff(engine, trip, asked, tolerance)
+        return timed.tradeoff(engine, trip, charge_kwh, tolerance, max_labels)
 
     def plan(
         self,
@@ -390,9 +393,10 @@ class Router:
     ) -> Plan:
         """Where to stop and how much to charge, for the shortest total time.
 
-        No plan whose legs are fastest or thriftiest routes is quicker; among more than 6,000
-        chargers, none by over 1%. A plan is found whenever any exists. The first call builds the
-        index.
+        A plan is found whenever any exists. In a region, no plan whose legs are fastest or
+        thriftiest routes is quicker (among more than 6,000 chargers, none by over 1%), and the
+        first call builds the index. On a country it needs none, and is the best over the legs that
+        it tries.
 
         Args:
             origin, destination: Node ids, (lat, lon) pairs or shapely points.
@@ -428,7 +432,7 @@ class Router:
 
     def __reduce__(self) -> tuple[Any, ...]:
         atlas = self._engine.atlas
-        order = None if len(atlas.roads.order) else atlas.order.known
+        order = None if len(atlas.roads.order) else atlas.order
         return _arrived, (self._recipe.lightest(), order, self.has_index)
 
     def __repr__(self) -> str:
@@ -440,6 +444,6 @@ class Router:
 
 def _arrived(recipe: Recipe[Router], order: Indices | None, indexed: bool) -> Router:
     router = recipe.follow()
-    if router._engine.atlas.order.known is None:
-        router._engine.atlas.order.known = order
+    if router._engine.atlas.order is None:
+        router._engine.atlas.order = order
     return router.build_index() if indexed else router

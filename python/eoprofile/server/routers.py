@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from eoprofile import _core
 from eoprofile.basics import memory
 from eoprofile.network.network import Network
-from eoprofile.routing.closures import closures
 from eoprofile.routing.router import Router
 from eoprofile.server.metrics import Metrics
 from eoprofile.server.replies import RefusalError
@@ -61,7 +60,7 @@ class Routers:
     def pin(self, wish: Wish) -> Router:
         """Makes a router at once, which is kept for good."""
         self._pinned[wish] = self._prepared(wish)
-        self._pinned[wish]._engine.clock()
+        self._network._atlas.prepare()
         return self._pinned[wish]
 
     def at_hand(self, wish: Wish) -> Router | None:
@@ -102,14 +101,8 @@ class Routers:
             stop.watch()
         try:
             network, vehicle, day = self._network, wish.vehicle, wish.conditions
-            atlas = network._atlas
-            atlas = atlas.closing(closures(atlas.roads, atlas.junctions, vehicle, day).closed)
-            # A vehicle to which other roads are closed needs its own snapper.
-            with ThreadPoolExecutor(1) as beside:
-                snapper = beside.submit(lambda: atlas.snapper)
-                router = Router(network, vehicle, conditions=day, max_snap_m=self._max_snap_m)
-                router.build_index(progress=not stop)
-                snapper.result()
+            router = Router(network, vehicle, conditions=day, max_snap_m=self._max_snap_m)
+            router.build_index(progress=not stop)
         except KeyboardInterrupt:
             if stop:
                 raise RefusalError(503, "Busy", "the server is shutting down") from None
@@ -134,7 +127,7 @@ class Routers:
         if wish in self._kept and self._pending:
             asyncio.get_running_loop().call_later(_LATER_S, self._index_times, wish)
         elif wish in self._kept:
-            self._pool.submit(self._kept[wish]._engine.clock)
+            self._pool.submit(self._network._atlas.prepare)
 
     def _bytes(self) -> int:
         routers = [*self._pinned.values(), *self._kept.values()]

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from eoprofile import _core
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
-from eoprofile.basics.types import Floats
 from eoprofile.files.units import M_PER_FOOT, M_PER_MILE
 from eoprofile.vehicles.model import (
     DRIVE_EFFICIENCY,
@@ -17,11 +17,9 @@ from eoprofile.vehicles.model import (
     REGEN_EFFICIENCY,
     Model,
     lift_joules_per_m,
-    payload_joules,
     rising_speeds,
     settle,
 )
-from eoprofile.vehicles.weather import Weather
 
 _MILE_KM = M_PER_MILE / 1000
 # Other keys of a file: ours, the factor, and the power to which the value is raised first.
@@ -83,12 +81,13 @@ class ConsumptionModel(Model):
                 f"({self.up_wh_per_m:g}): driving over a hill would charge the battery"
             )
 
-    def _joules(
-        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float, day: Weather
-    ) -> Floats:
-        wh: Floats = np.interp(speed_kmh, self.speed_kmh, self.wh_per_km) * length_m / 1000
-        wh += np.maximum(self.up_wh_per_m * rise_m, self.down_wh_per_m * rise_m)
-        return wh * JOULES_PER_WH + payload_joules(length_m, rise_m, payload_kg)
+    def _in_core(self, payload_kg: float) -> _core.Model:
+        return _core.Model.consumption(
+            speeds_kmh=self.speed_kmh,
+            joules_per_m=[wh * JOULES_PER_WH / 1000 for wh in self.wh_per_km],
+            up_joules_per_m=self.up_wh_per_m * JOULES_PER_WH,
+            down_joules_per_m=self.down_wh_per_m * JOULES_PER_WH,
+        )
 
     def _climb_joules_per_m(self, payload_kg: float) -> float:
         own = (self.up_wh_per_m + self.down_wh_per_m) / 2 * JOULES_PER_WH

@@ -2,24 +2,24 @@
 
 import math
 import reprlib
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from eoprofile import _core
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats
 from eoprofile.vehicles.conditions import Conditions
+from eoprofile.vehicles.consumption import ConsumptionModel
 from eoprofile.vehicles.figures import Figures
 from eoprofile.vehicles.model import (
     GRAVITY,
     JOULES_PER_KWH,
     EnergyFunction,
     Model,
-    payload_joules,
-    weather_joules,
 )
-from eoprofile.vehicles.pattern import PatternModel
 from eoprofile.vehicles.physics import PhysicsModel
 from eoprofile.vehicles.road_load import RoadLoadModel
 from eoprofile.vehicles.weather import MILD_C, Weather
@@ -40,23 +40,89 @@ def weather(conditions: Conditions, direction: Direction | None = None) -> Weath
     return Weather(temperature_c, conditions.wet, head, cross)
 
 
+class CoreWeather(NamedTuple):
+    """What the weather means for one vehicle, as the core takes it."""
+
+    rolling: Floats | float
+    air_density: Floats | float
+    recuperation: Floats | float
+    auxiliary_kw: Floats | float
+    headwind_kmh: Floats | float
+    crosswind_kmh: Floats | float
+    traffic: Floats | float
+
+    @classmethod
+    def of(cls, car: Figures, day: Weather) -> Self:
+        """For one car."""
+        return cls(
+            day.rolling(),
+            day.air_density(),
+            day.recuperation(),
+            car.auxiliary_kw + day.climate_kw(car.heating_kw_per_degree, car.heat_pump),
+            day.headwind_kmh,
+            day.crosswind_kmh,
+            day.traffic,
+        )
+
+
+class CoreDay(NamedTuple):
+    """The same for all roads.
+
+    Attributes:
+        weather: For a road that heads north.
+        dry_rolling: The factor on rolling, if there were no rain.
+    """
+
+    weather: CoreWeather
+    wind_has_direction: bool
+    dry_rolling: float
+
+    @classmethod
+    def of(cls, car: Figures, conditions: Conditions) -> Self:
+        """For one car."""
+        day = weather(conditions, (np.zeros(()), np.ones(())))
+        directed = bool(conditions.wind_kmh) and conditions.wind_from_deg is not None
+        return cls(CoreWeather.of(car, day), directed, float(replace(day, wet=False).rolling()))
+
+
+def in_core(car: Figures) -> _core.Vehicle:
+    """The vehicle as the core prices it. Of a user's function, that is only what is added to it."""
+    model = car.road_model or car.model
+    knows_mass = isinstance(model, Model) and not isinstance(model, ConsumptionModel)
+    return _core.Vehicle(
+        model._in_core(car.payload_kg) if isinstance(model, Model) else None,
+        extra_payload_kg=0.0 if knows_mass else car.payload_kg,
+        extra_rolling_kg=car.mass_kg + car.payload_kg
+        if car.mass_kg and not _reads_weather(car)
+        else 0.0,
+    )
+
+
+def function(car: Figures) -> Callable[[Floats, Floats, Floats], Floats] | None:
+    """The user's own function, with checks on what it returns; None for a built-in model."""
+    model = car.road_model or car.model
+    if isinstance(model, Model):
+        return None
+
+    def checked(length: Floats, rise: Floats, speed: Floats) -> Floats:
+        # An overflow either does no harm, or is reported.
+        with np.errstate(all="ignore"):
+            return _finite(car, _call(model, length, rise, speed), length, rise, speed)
+
+    return checked
+
+
 def kwh(car: Figures, length: Floats, rise: Floats, speed: Floats, day: Weather) -> Floats:
     """The battery energy of each segment, for checked one-dimensional arrays."""
-    model = car.road_model or car.model
-    # An overflow either does no harm (a slope that is then clipped) or is reported below.
-    with np.errstate(all="ignore"):
-        if isinstance(model, Model):
-            energy = model._joules(length, rise, speed, car.payload_kg, day) / JOULES_PER_KWH
-        else:
-            energy = _call(model, length, rise, speed)
-            if car.payload_kg:
-                energy += payload_joules(length, rise, car.payload_kg) / JOULES_PER_KWH
-        if car.mass_kg and not _reads_weather(car) and np.any(day.rolling() > 1):
-            energy += weather_joules(length, car.mass_kg + car.payload_kg, day) / JOULES_PER_KWH
-        kw = car.auxiliary_kw + day.climate_kw(car.heating_kw_per_degree, car.heat_pump)
-        if np.any(kw):
-            energy += kw / 1000 * length / speed
+    figures = (np.asarray(each, np.float64) for each in CoreWeather.of(car, day))
+    each_segment = CoreWeather(*(np.broadcast_to(each, length.shape) for each in figures))
+    energy = in_core(car).kwh(length, rise, speed, each_segment)
+    if own := function(car):
+        energy += own(length, rise, speed)
+    return _finite(car, energy, length, rise, speed)
 
+
+def _finite(car: Figures, energy: Floats, length: Floats, rise: Floats, speed: Floats) -> Floats:
     if not (finite := np.isfinite(energy)).all():
         i = np.argmin(finite)
         raise InputError(
@@ -64,31 +130,6 @@ def kwh(car: Figures, length: Floats, rise: Floats, speed: Floats, day: Weather)
             f"rise_m={rise[i]:g}, speed_kmh={speed[i]:g}; every energy must be finite"
         )
     return energy
-
-
-def surge_kwh_per_m(
-    car: Figures, slope: Floats, speed: Floats, surge: float, day: Weather
-) -> Floats:
-    """What is lost, on average, for each metre of speeding up or braking by `surge` m/s².
-
-    To a car, speeding up is a climb and braking a descent, so its own model tells what it fails to
-    get back. The paper's model has stops in its patterns already.
-    """
-    if isinstance(car.road_model or car.model, PatternModel):
-        return np.zeros(len(speed))
-    metre, day = np.ones(len(speed)), replace(day, traffic=0.0)
-    up, steady, down = (
-        kwh(car, metre, slope + k * surge / GRAVITY, speed, day) for k in (1, 0, -1)
-    )
-    return np.maximum((up + down) / 2 - steady, 0)
-
-
-def idle_kw(car: Figures, day: Weather) -> float:
-    """What the car draws while it waits."""
-    base_kw = getattr(car.road_model or car.model, "base_kw", 0.0)
-    return float(
-        base_kw + car.auxiliary_kw + day.climate_kw(car.heating_kw_per_degree, car.heat_pump)
-    )
 
 
 def warnings(car: Figures, conditions: Conditions) -> list[str]:

@@ -1,4 +1,7 @@
-"""What the energy models share. Inside them, energy is in joules and force in newtons."""
+"""What the energy models share. They hold and check their figures, and the core evaluates them.
+
+Inside them, energy is in joules and force in newtons.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -7,10 +10,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eoprofile import _core
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats
-from eoprofile.vehicles.weather import Weather
 
 GRAVITY = 9.81  # m/s²
 KMH_PER_MPS = 3.6
@@ -31,13 +34,8 @@ class Model(ABC):
     """A rule for the battery energy of segments. Subclasses are frozen dataclasses."""
 
     @abstractmethod
-    def _joules(
-        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float, day: Weather
-    ) -> Floats:
-        """A new array of energies, for checked one-dimensional arrays of equal length.
-
-        Only a model that tells rolling from drag reads `day`.
-        """
+    def _in_core(self, payload_kg: float) -> _core.Model:
+        """The model as the core evaluates it, with the payload if it knows of mass."""
 
     @abstractmethod
     def _climb_joules_per_m(self, payload_kg: float) -> float:
@@ -47,19 +45,6 @@ class Model(ABC):
 def battery_joules(wheel_joules: Floats, drive: float, regen: float) -> Floats:
     """What the battery gives for work at the wheels, or takes back where that is negative."""
     return np.maximum(wheel_joules / drive, wheel_joules * regen)
-
-
-def payload_joules(length_m: Floats, rise_m: Floats, payload_kg: float) -> Floats:
-    """The cost of rolling and lifting a payload, for a model that knows nothing of mass."""
-    work = payload_kg * GRAVITY * (ROLLING_RESISTANCE * length_m + rise_m)
-    return battery_joules(work, DRIVE_EFFICIENCY, REGEN_EFFICIENCY)
-
-
-def weather_joules(length_m: Floats, mass_kg: float, day: Weather) -> Floats:
-    """What cold and wet tyres add, for a model that does not read the weather."""
-    newtons = mass_kg * GRAVITY * ROLLING_RESISTANCE * (day.rolling() - 1)
-    joules: Floats = newtons / DRIVE_EFFICIENCY * length_m
-    return joules
 
 
 def lift_joules_per_m(mass_kg: float, drive: float, regen: float) -> float:

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eoprofile import _core
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Floats
@@ -24,7 +25,6 @@ from eoprofile.vehicles.model import (
     settle,
 )
 from eoprofile.vehicles.simulation import STANDBY_KW, Simulation, road_load
-from eoprofile.vehicles.weather import Weather
 
 MAX_SLOPE = 0.1
 # The grid of the fit: slopes as shares of `max_slope`, payloads as shares of the car's mass.
@@ -117,27 +117,14 @@ class PatternModel(Model):
             rolling_resistance=_rounded(car.rolling_resistance),
         )
 
-    def _joules(
-        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float, day: Weather
-    ) -> Floats:
-        speeds = np.array(self.speed_kmh)
-        pattern = np.searchsorted((speeds[1:] + speeds[:-1]) / 2, speed_kmh, side="right")
-        level, linear, square = self._newtons(payload_kg)
-
-        # The tangent also takes over at the parabola's lowest point, if that comes first:
-        # past it, a steeper descent would cost more.
-        lowest = np.divide(-linear, 2 * square, out=np.full(len(speeds), -1.0), where=square > 0)
-        steepest_descent = np.clip(lowest, -self.max_slope, 0)
-        slope = np.divide(rise_m, length_m, out=np.sign(rise_m), where=length_m > 0)
-        np.clip(slope, steepest_descent[pattern], self.max_slope, out=slope)
-
-        # Where the slope is not clipped, the last term is square·slope²·length.
-        joules: Floats = level[pattern] * length_m + linear[pattern] * rise_m
-        joules += square[pattern] * slope * (2 * rise_m - slope * length_m)
-
-        weight = (self.mass_kg + payload_kg) * GRAVITY
-        floor = weight * (rise_m + self.rolling_resistance * length_m)
-        return np.maximum(joules, floor)
+    def _in_core(self, payload_kg: float) -> _core.Model:
+        return _core.Model.patterns(
+            speeds_kmh=self.speed_kmh,
+            newtons=self._newtons(payload_kg).T.tolist(),
+            max_slope=self.max_slope,
+            weight_n=(self.mass_kg + payload_kg) * GRAVITY,
+            rolling_resistance=self.rolling_resistance,
+        )
 
     def _climb_joules_per_m(self, payload_kg: float) -> float:
         return float(self._newtons(payload_kg)[1].mean())

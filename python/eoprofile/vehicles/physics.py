@@ -1,8 +1,9 @@
 """Energy at a steady speed, from a car's mass, drag and efficiencies."""
 
+import math
 from dataclasses import dataclass
 
-from eoprofile.basics.types import Floats
+from eoprofile import _core
 from eoprofile.vehicles.model import (
     DRIVE_EFFICIENCY,
     GRAVITY,
@@ -11,11 +12,9 @@ from eoprofile.vehicles.model import (
     REGEN_EFFICIENCY,
     ROLLING_RESISTANCE,
     Model,
-    battery_joules,
     lift_joules_per_m,
     settle,
 )
-from eoprofile.vehicles.weather import Weather
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,14 +45,18 @@ class PhysicsModel(Model):
         settle(self, "regen_efficiency", least=0, most=1)
         settle(self, "air_density_kg_m3", least=0, most=10)
 
-    def _joules(
-        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float, day: Weather
-    ) -> Floats:
-        weight = (self.mass_kg + payload_kg) * GRAVITY
-        drag = self.air_density_kg_m3 * self.drag_area_m2 / 2 * (speed_kmh / KMH_PER_MPS) ** 2
-        rolling = weight * self.rolling_resistance * day.rolling()
-        work = (rolling + drag * day.drag(speed_kmh)) * length_m + weight * rise_m
-        return battery_joules(work, self.drive_efficiency, self.regen_efficiency)
+    def _in_core(self, payload_kg: float) -> _core.Model:
+        mass_kg = self.mass_kg + payload_kg
+        drag = self.air_density_kg_m3 * self.drag_area_m2 / 2 / KMH_PER_MPS**2
+        return _core.Model.road_load(
+            mass_kg=mass_kg,
+            newtons=(mass_kg * GRAVITY * self.rolling_resistance, 0.0, drag),
+            drive_efficiency=self.drive_efficiency,
+            regen_efficiency=self.regen_efficiency,
+            regen_kw=math.inf,
+            base_kw=0.0,
+            town_mps2=0.0,
+        )
 
     def _climb_joules_per_m(self, payload_kg: float) -> float:
         mass_kg = self.mass_kg + payload_kg

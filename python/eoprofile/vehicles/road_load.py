@@ -3,25 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from eoprofile.basics.types import Floats
+from eoprofile import _core
 from eoprofile.vehicles.model import (
-    GRAVITY,
     HEAVIEST_KG,
-    KMH_PER_MPS,
     Model,
     lift_joules_per_m,
     settle,
 )
 from eoprofile.vehicles.simulation import checked_rolling, road_load
-from eoprofile.vehicles.weather import Weather
 
 # Fitted by benches/accuracy.py: the hardest speeding up and braking in slow traffic.
 TOWN_MPS2 = 1.92
-# Assumed, as the measurements can hardly tell them from that: the mean speed at which half of it
-# is left, and the base load.
-TOWN_KMH = 60.0
+# Assumed, as the measurements can hardly tell it from that.
 BASE_KW = 0.7
 REGEN_KW_PER_KG = 0.035
 
@@ -61,33 +54,18 @@ class RoadLoadModel(Model):
         settle(self, "base_kw", least=0, most=1000)
         settle(self, "stop_and_go", least=0, most=10)
 
-    def _joules(
-        self, length_m: Floats, rise_m: Floats, speed_kmh: Floats, payload_kg: float, day: Weather
-    ) -> Floats:
+    def _in_core(self, payload_kg: float) -> _core.Model:
         (f0, f1, f2), mass_kg = self.road_load_n, self.mass_kg + payload_kg
-        square = speed_kmh**2
-        newtons = np.maximum(f0 * mass_kg / self.mass_kg + f1 * speed_kmh, 0) * day.rolling()
-        newtons += f2 * day.drag(speed_kmh) * square
-        work = newtons * length_m + mass_kg * GRAVITY * rise_m
-        # Traffic spreads the force evenly around its mean, the more the slower the road is.
-        swing = mass_kg * self.stop_and_go * TOWN_MPS2 * TOWN_KMH**4 * day.traffic * length_m
-        swing /= TOWN_KMH**4 + square**2
-
-        seconds, regen = length_m / speed_kmh * KMH_PER_MPS, self.regen_efficiency
-        joules = (1 / self.drive_efficiency - regen) * _positive_part(work, swing)
-        joules += 1000 * self.base_kw * seconds
-        if regen:
-            most = 1000 * (self.regen_kw or 0) * day.recuperation() * seconds
-            joules += regen * _positive_part(work + most / regen, swing) - most
-        return joules
+        return _core.Model.road_load(
+            mass_kg=mass_kg,
+            newtons=(f0 * mass_kg / self.mass_kg, f1, f2),
+            drive_efficiency=self.drive_efficiency,
+            regen_efficiency=self.regen_efficiency,
+            regen_kw=self.regen_kw or 0.0,
+            base_kw=self.base_kw,
+            town_mps2=self.stop_and_go * TOWN_MPS2,
+        )
 
     def _climb_joules_per_m(self, payload_kg: float) -> float:
         mass_kg = self.mass_kg + payload_kg
         return lift_joules_per_m(mass_kg, self.drive_efficiency, self.regen_efficiency)
-
-
-def _positive_part(mean: Floats, swing: Floats) -> Floats:
-    """The mean of max(x, 0), for x spread evenly over mean ± swing. It is never below `mean`."""
-    overlap = np.maximum(swing - np.abs(mean), 0)
-    part: Floats = np.maximum(mean, 0) + overlap**2 / (4 * swing + 1e-300)
-    return part

@@ -10,7 +10,7 @@ import numpy as np
 
 from eoprofile.basics import checks
 from eoprofile.basics.errors import InputError
-from eoprofile.basics.types import Floats, Ints, Mask, PathLike
+from eoprofile.basics.types import Floats, Ints, PathLike
 from eoprofile.files.header import Column
 from eoprofile.files.paths import as_path
 from eoprofile.files.table import Table
@@ -41,13 +41,6 @@ class Speeds:
 
     keys: Ints
     kmh: Floats
-
-    def of(self, way_id: Ints, backward: Mask) -> Floats:
-        """The speed on each arc; NaN where none is given."""
-        keys = 2 * way_id + backward
-        at = np.searchsorted(self.keys, keys)
-        known = np.append(self.keys, 0)[at] == keys
-        return np.where(known, np.append(self.kmh, np.nan)[at], np.nan)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Speeds) and self._bytes() == other._bytes()

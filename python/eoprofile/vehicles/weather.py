@@ -31,7 +31,6 @@ class Weather:
 
     Attributes:
         headwind_kmh, crosswind_kmh: The wind along each segment, and across it.
-        surface: The factor of the road's surface on the rolling resistance.
         traffic: The share of the usual stop and go that is not priced where it happens.
     """
 
@@ -39,22 +38,16 @@ class Weather:
     wet: bool = False
     headwind_kmh: Floats | float = 0.0
     crosswind_kmh: Floats | float = 0.0
-    surface: Floats | float = 1.0
     traffic: Floats | float = 1.0
 
     def rolling(self) -> Floats | float:
         """The factor on the tyres' and the gears' resistance."""
         cold = np.maximum(MILD_C - self.temperature_c, 0)
-        return (1 + COLD_ROLLING_PER_DEGREE * cold) * (1 + WET_ROLLING * self.wet) * self.surface
+        return (1 + COLD_ROLLING_PER_DEGREE * cold) * (1 + WET_ROLLING * self.wet)
 
-    def drag(self, speed_kmh: Floats) -> Floats | float:
-        """The factor on the air's resistance. No wind ever pushes, so no cycle gains from it."""
-        density = (_ZERO_C_IN_K + MILD_C) / (_ZERO_C_IN_K + self.temperature_c)
-        if not np.any(self.headwind_kmh) and not np.any(self.crosswind_kmh):
-            return density
-        along, across = np.maximum(1 + self.headwind_kmh / speed_kmh, 0), self.crosswind_kmh
-        factor: Floats = density * along * np.sqrt(along**2 + (across / speed_kmh) ** 2)
-        return factor
+    def air_density(self) -> Floats | float:
+        """The factor on the air's density."""
+        return (_ZERO_C_IN_K + MILD_C) / (_ZERO_C_IN_K + self.temperature_c)
 
     def recuperation(self) -> Floats | float:
         """The factor on the most power that braking returns."""

@@ -107,7 +107,7 @@ impl Prices {
 
     /// Nothing for one of the trip's own places.
     #[inline]
-    pub fn waste(&self, site: u32) -> f64 {
-        self.waste.get(site as usize).copied().unwrap_or(0.0)
+    pub fn waste(&self, waypoint: u32) -> f64 {
+        self.waste.get(waypoint as usize).copied().unwrap_or(0.0)
     }
 }

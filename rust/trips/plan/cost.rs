@@ -1,11 +1,9 @@
-//! What a way costs in time and in energy, and the same for the shortcuts of an index.
+//! What a way costs in time and in energy.
 
-use bytemuck::Zeroable;
-
+use crate::clock::{MICROS_PER_S, Micros};
 use crate::ids::Direction;
-use crate::index::{Packed, Part, PartSums, Parts};
-use crate::trips::clock::{Clock, MICROS_PER_S, Micros};
-use crate::{ArcId, Energy, Graph, Path, Profile};
+use crate::index::sums::Words;
+use crate::{EdgeId, Energy, Graph, Path, Profile};
 
 /// The time and the energies of a way that some charge can drive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -17,13 +15,19 @@ pub(super) struct Cost {
 }
 
 impl Cost {
-    pub fn of(path: &Path, graph: &Graph, clock: &Clock) -> Option<Self> {
-        Self::of_energies(path.energies(graph), clock.path(path), graph.capacity())
+    pub fn of(path: &Path, graph: &Graph) -> Option<Self> {
+        Self::of_energies(
+            path.energies(graph),
+            graph.roads().path_time(path),
+            graph.capacity(),
+        )
     }
 
     #[inline]
-    pub fn of_arc(arc: ArcId, graph: &Graph, clock: &Clock) -> Option<Self> {
-        Self::of_energies(graph.arc_energies(arc), clock.arc(arc), graph.capacity())
+    pub fn of_edge(edge: EdgeId, graph: &Graph) -> Option<Self> {
+        let (roads, turn) = (graph.roads(), graph.roads().turn(edge));
+        let micros = turn.map_or(0, |turn| roads.arc_time(turn)) + roads.arc_time(roads.road(edge));
+        Self::of_energies(graph.edge_energies(edge), micros, graph.capacity())
     }
 
     fn of_energies(
@@ -90,76 +94,16 @@ impl Cost {
     }
 }
 
-/// The plain time and energy of a way, even if no battery can drive it without a stop in mid-arc.
-#[derive(Clone, Copy, Debug, Default, Zeroable)]
-pub(super) struct Sums {
-    /// Rounded down; infinite on a closed road.
-    seconds: f32,
-    pub net: Energy,
-}
-
-impl Sums {
-    pub fn of(path: &Path, graph: &Graph, clock: &Clock) -> Self {
-        Self::new(
-            path.arcs[0],
-            path.energies(graph).sum(),
-            clock.path(path),
-            graph,
-        )
-    }
-
-    pub fn of_arc(arc: ArcId, graph: &Graph, clock: &Clock) -> Self {
-        Self::new(arc, graph.arc_energies(arc).sum(), clock.arc(arc), graph)
-    }
-
-    fn new(arc: ArcId, mwh: i64, micros: Micros, graph: &Graph) -> Self {
-        let seconds = ((micros as f64 / MICROS_PER_S) as f32).next_down().max(0.0);
-        Self {
-            seconds: if graph.roads().is_closed(arc) {
-                f32::INFINITY
-            } else {
-                seconds
-            },
-            net: mwh.clamp(Energy::MIN.into(), Energy::MAX.into()) as Energy,
-        }
-    }
-
-    /// See [`Cost::blend`].
-    #[inline]
-    pub fn blend(self, rate: f64) -> f64 {
-        f64::from(self.seconds) + rate * f64::from(self.net)
-    }
-}
-
-/// The costs of one index's shortcuts, which it knows only in its own metric.
-#[derive(Debug)]
-pub(super) struct PartCosts(PartSums<3>);
-
-impl PartCosts {
-    pub fn new(recipes: &Parts) -> Self {
-        Self(match recipes.is_lean() {
-            true => PartSums::sparse(),
-            false => PartSums::new(recipes),
-        })
-    }
-
-    #[inline]
-    pub fn of(&self, part: Part, recipes: &Parts, graph: &Graph, clock: &Clock) -> Option<Cost> {
-        let link = |first: Option<Cost>, second| first?.link(second?, graph.capacity());
-        (self.0).of(part, recipes, |arc| Cost::of_arc(arc, graph, clock), link)
-    }
-}
-
 /// The last word is 0 for no way, and else 1 more than the time.
-impl Packed<3> for Option<Cost> {
-    fn pack(self) -> [u64; 3] {
+impl Words<3> for Option<Cost> {
+    fn to_words(self) -> [u64; 3] {
         let Cost { profile, dip, .. } = self.unwrap_or_default();
         let [first, second] = bytemuck::cast([profile.need, profile.net, profile.full, dip]);
         [first, second, self.map_or(0, |cost| cost.micros as u64 + 1)]
     }
 
     #[inline]
-    fn unpack([first, second, last]: [u64; 3]) -> Self {
+    fn from_words([first, second, last]: [u64; 3]) -> Self {
         let [need, net, full, dip] = bytemuck::cast([first, second]);
         (last > 0).then_some(Cost {
             profile: Profile { need, net, full },

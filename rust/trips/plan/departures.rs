@@ -1,4 +1,4 @@
-//! For one site or hub: the earliest time at which the car can leave it with at least each charge.
+//! For one waypoint or hub: the earliest time at which the car can leave it with at least each charge.
 //!
 //! Power is a step function of the charge, so this is piecewise linear. It need be neither convex
 //! nor continuous, and nothing here assumes so.
@@ -15,17 +15,17 @@ pub(super) type Rates = Vec<(Energy, f64)>;
 /// How the car got its charge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Source {
-    /// The knot before, and the position of the edge among that knot's.
-    pub knot: u32,
+    /// The vertex before, and the position of the edge among that vertex's.
+    pub vertex: u32,
     pub edge: u32,
     /// The charge from which it charged here; `None` if it brought all with it.
     pub charged_from: Option<Energy>,
 }
 
 impl Source {
-    pub fn new(knot: u32, edge: u32) -> Self {
+    pub fn new(vertex: u32, edge: u32) -> Self {
         Self {
-            knot,
+            vertex,
             edge,
             charged_from: None,
         }
@@ -67,7 +67,7 @@ impl Ramp {
     }
 }
 
-/// A time for each charge from 0 up to some limit. It is empty while the knot is not reached.
+/// A time for each charge from 0 up to some limit. It is empty while the vertex is not reached.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Departures(Vec<Ramp>);
 

@@ -1,11 +1,10 @@
 //! Why there is no plan.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::reach::{Reach, Task};
-use super::stations::Sites;
+use super::stations::Waypoints;
+use crate::clock::NEVER;
 use crate::ids::Direction::{Backward, Forward};
+use crate::search::dijkstra::{Dijkstra, Parent};
 use crate::{Energy, Monitor, Result};
 
 /// One end of a gap.
@@ -31,12 +30,12 @@ pub struct Gap {
 impl Gap {
     /// `ahead` is the search from the origin, which failed to arrive with `arrival`.
     pub(super) fn new(
-        sites: &Sites,
+        waypoints: &Waypoints,
         ahead: &Reach,
         arrival: Energy,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (last, capacity) = (sites.sections(), sites.metrics.graph.capacity());
+        let (last, capacity) = (waypoints.sections(), waypoints.graph.capacity());
         let back_from = |place: usize, to: usize| {
             let start = capacity - if place == last { arrival } else { 0 };
             let task = Task {
@@ -45,30 +44,31 @@ impl Gap {
                 charges: [start, 0],
                 buffer: 0,
             };
-            Reach::new(sites, task, monitor)
+            Reach::new(waypoints, task, monitor)
         };
-        let is_reached = |&place: &usize| ahead.charge(place, sites.place(place)) >= 0;
+        let is_reached = |&place: &usize| ahead.charge(place, waypoints.place(place)) >= 0;
         let section = (0..last).rfind(is_reached).unwrap_or(0);
         let mut behind = back_from(last, 0)?;
-        let room = behind.charge(0, sites.place(0));
+        let room = behind.charge(0, waypoints.place(0));
         if section + 1 < last {
             behind = back_from(section + 1, section)?;
         }
         let side = |reach: &Reach, place: usize| -> Vec<u32> {
-            let stations = (0..sites.place(0)).filter(|&site| reach.charge(place, site) >= 0);
-            stations.chain([sites.place(place)]).collect()
+            let stations =
+                (0..waypoints.place(0)).filter(|&waypoint| reach.charge(place, waypoint) >= 0);
+            stations.chain([waypoints.place(place)]).collect()
         };
         let ends = closest(
-            sites,
+            waypoints,
             [&side(ahead, section), &side(&behind, section + 1)],
             monitor,
         )?;
-        let ends = ends.unwrap_or([section, section + 1].map(|place| sites.place(place)));
+        let ends = ends.unwrap_or([section, section + 1].map(|place| waypoints.place(place)));
         Ok(Self {
-            between: ends.map(|site| {
-                sites
-                    .as_place(site)
-                    .map_or(Halt::Station(site as usize), Halt::Place)
+            between: ends.map(|waypoint| {
+                waypoints
+                    .as_place(waypoint)
+                    .map_or(Halt::Station(waypoint as usize), Halt::Place)
             }),
             charge: ahead.charge(section, ends[0]),
             needed: (room >= 0).then_some(capacity - room),
@@ -77,54 +77,66 @@ impl Gap {
 }
 
 /// The pair with the quickest drive, whatever the battery. Each list is sorted and ends in a place.
-fn closest(sites: &Sites, [near, far]: [&[u32]; 2], monitor: &Monitor) -> Result<Option<[u32; 2]>> {
-    let (clock, roads) = (sites.metrics.clock, sites.metrics.graph.roads());
-    let anchors = |site, direction| {
-        let anchors =
-            crate::trip::Anchor::all(clock.router.graph(), &sites.get(site).place, direction);
-        anchors
-            .into_iter()
-            .map(move |anchor| (clock.anchor(&anchor, direction), anchor.node, site))
-    };
-    let mut doors: Vec<_> = far
-        .iter()
-        .flat_map(|&site| anchors(site, Backward))
-        .collect();
-    doors.sort_unstable_by_key(|door| door.1);
-    let mut best = (i64::MAX, None);
+fn closest(
+    waypoints: &Waypoints,
+    [near, far]: [&[u32]; 2],
+    monitor: &Monitor,
+) -> Result<Option<[u32; 2]>> {
+    let (roads, view) = (waypoints.graph.roads(), waypoints.graph.timed_view(Forward));
+    let (mut search, goal) = (Dijkstra::new(roads.node_count()), far[far.len() - 1]);
+    let is_far = |waypoint: &u32| far.binary_search(waypoint).is_ok();
+    let (mut least, mut best) = (NEVER, None);
     for &from in near {
-        for to in sites.sharing_an_arc(from, far[far.len() - 1]) {
-            let paths = crate::trip::direct_paths(
-                clock.router.graph(),
-                &sites.get(from).place,
-                &sites.get(to).place,
-            );
-            for (_, path) in paths.filter(|_| far.binary_search(&to).is_ok()) {
-                best = best.min((clock.path(&path), Some([from, to])));
+        for to in waypoints
+            .sharing_an_arc(from, goal)
+            .into_iter()
+            .filter(is_far)
+        {
+            for time in waypoints
+                .direct_paths([from, to])
+                .map(|path| roads.path_time(&path))
+            {
+                if time < least {
+                    (least, best) = (time, Some([from, to]));
+                }
             }
         }
+        for anchor in waypoints
+            .accesses(from, Forward)
+            .iter()
+            .map(|access| access.anchor)
+        {
+            search.relax(anchor.node, anchor.time, Parent::Source(from), || {
+                anchor.time
+            });
+        }
     }
-    let mut queue: BinaryHeap<_> = near
-        .iter()
-        .flat_map(|&site| anchors(site, Forward))
-        .map(Reverse)
-        .collect();
-    let mut settled = vec![false; roads.node_count()];
-    while let Some(Reverse((time, node, from))) = queue.pop()
-        && time < best.0
-    {
+    while let Some((from, time)) = search.settle(least - 1) {
         monitor.check()?;
-        if std::mem::replace(&mut settled[node.index()], true) {
-            continue;
+        for to in waypoints
+            .stations
+            .at_node(from, Backward)
+            .filter(is_far)
+            .chain([goal])
+        {
+            for anchor in waypoints
+                .accesses(to, Backward)
+                .iter()
+                .map(|access| access.anchor)
+            {
+                if anchor.node == from && time + anchor.time < least {
+                    (least, best) = (time + anchor.time, Some([search.trace_back(from).1, to]));
+                }
+            }
         }
-        let here = doors[doors.partition_point(|door| door.1 < node)..].iter();
-        for &(more, _, to) in here.take_while(|door| door.1 == node) {
-            best = best.min((time + more, Some([from, to])));
+        for (edge, slot) in view.edges(from).filter(|(edge, _)| edge.time < NEVER) {
+            search.relax(
+                edge.to,
+                time + edge.time,
+                Parent::Edge { from, slot },
+                || time + edge.time,
+            );
         }
-        let open = roads
-            .arcs_from(node)
-            .filter(|&arc| !roads.is_closed(arc) && !settled[roads.head(arc).index()]);
-        queue.extend(open.map(|arc| Reverse((time + clock.arc(arc), roads.head(arc), from))));
     }
-    Ok(best.1)
+    Ok(best)
 }

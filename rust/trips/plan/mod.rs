@@ -2,9 +2,10 @@
 //!
 //! | step | here |
 //! |---|---|
-//! | the ways between stations, by the hubs of the index | [`stations`], [`spokes`], [`cost`] |
-//! | a lower bound, and the stations within some slack of it | [`charging`], [`corridor`] with its [`marks`] |
-//! | the best plan among those | [`sweep`] of [`departures`] |
+//! | the stations, and what a way between them costs | [`stations`], [`cost`] |
+//! | a lower bound, and the stations within some slack of it | [`charging`], [`corridor`] |
+//! | the legs between those | a [`leg_graph`], from the [`hubs`] of indexes or a corridor's [`trees`] |
+//! | the best plan among those | a [`search`] with [`departures`] |
 //! | more slack, until no quicker plan can lie outside | [`rounds`] |
 //! | whether there is a plan at all, and how much buffer it can keep | [`reach`], [`gap`] |
 
@@ -13,25 +14,26 @@ mod corridor;
 mod cost;
 mod departures;
 mod gap;
-mod marks;
+mod hubs;
+mod leg_graph;
 mod reach;
 mod rounds;
-mod spokes;
+mod search;
 mod stations;
-mod sweep;
+mod trees;
 
 use std::ops::Range;
 
 pub use charging::Charging;
 pub use gap::{Gap, Halt};
-use reach::{Known, Task, Witness};
-use stations::Sites;
-pub use stations::Stations;
-use sweep::Hop;
+use reach::{Feasibility, Task};
+use search::Hop;
+use stations::Waypoints;
+pub use stations::{LegSource, Stations};
 
-use super::clock::{MICROS_PER_S, Micros};
 use super::corner::Corner;
 use super::tradeoff::TimedTrip;
+use crate::clock::{MICROS_PER_S, Micros};
 use crate::energy::to_kwh;
 use crate::error::require;
 use crate::ids::Direction::Forward;
@@ -77,17 +79,20 @@ impl TimedTrip<'_> {
         monitor: &Monitor,
     ) -> Result<Option<Plan>> {
         let quickest = self.quickest(&mut Default::default());
-        let Some(stage) = quickest.and_then(|tour| self.stage(tour, [arrival, buffer])) else {
+        let is_settled = self.surely_fastest(&quickest).is_some();
+        let Some(mut stage) = quickest.and_then(|tour| self.stage(tour, [arrival, buffer])) else {
             return Ok(None);
         };
-        let before = self.clock.tour(&stage.tour) + 1;
-        let stage = self
-            .without_a_stop(before, [arrival, buffer], monitor)?
-            .unwrap_or(stage);
+        if !is_settled {
+            let before = self.router.graph().roads().tour_time(&stage.tour) + 1;
+            stage = self
+                .without_a_stop(before, [arrival, buffer], monitor)?
+                .unwrap_or(stage);
+        }
         Ok(Some(Plan::Found(vec![stage], Vec::new())))
     }
 
-    /// A plan that is as quick as any whose legs are fastest or thriftiest routes. It works on the
+    /// A plan that is as quick as any whose legs the stations' [`LegSource`] holds. It works on the
     /// current rayon pool.
     pub fn plan(&self, charging: &Charging, monitor: &Monitor) -> Result<Plan> {
         require!(
@@ -107,22 +112,22 @@ impl TimedTrip<'_> {
         if let Some(plan) = self.unhindered([arrival, buffer], monitor)? {
             return Ok(plan);
         }
-        let sites = &Sites::new(self.router, self.clock, charging.stations, self.places)?;
+        let waypoints = &Waypoints::new(self.router, charging.stations, self.places)?;
         let task = Task {
             direction: Forward,
-            places: [0, sites.sections()],
+            places: [0, waypoints.sections()],
             charges: [self.charge, arrival],
             buffer,
         };
-        let known = Known::new(sites, task);
-        let Some((time, hops)) = rounds::quickest(sites, charging, &known, monitor)? else {
-            return Gap::new(sites, &known.find(monitor)?.0, arrival, monitor).map(Plan::Gap);
+        let known = Feasibility::new(waypoints, task);
+        let Some(best) = rounds::quickest(waypoints, charging, &known, monitor)? else {
+            return Gap::new(waypoints, &known.find(monitor)?.0, arrival, monitor).map(Plan::Gap);
         };
         // Without a stop, any route at all is a candidate.
-        let before = (time * MICROS_PER_S + 1.0) as Micros;
+        let before = (best.seconds * MICROS_PER_S + 1.0) as Micros;
         match self.without_a_stop(before, [arrival, buffer], monitor)? {
             Some(stage) => Ok(Plan::Found(vec![stage], Vec::new())),
-            None => self.drive(sites, charging, (&hops, known.witnesses()), monitor),
+            None => self.drive(waypoints, charging, best.hops, monitor),
         }
     }
 
@@ -149,15 +154,15 @@ impl TimedTrip<'_> {
 
     fn drive(
         &self,
-        sites: &Sites,
+        waypoints: &Waypoints,
         charging: &Charging,
-        (hops, witnesses): (&[Hop], &[Witness]),
+        hops: Vec<Hop>,
         monitor: &Monitor,
     ) -> Result<Plan> {
         let graph = self.router.graph();
         let (mut stages, mut stops): (Vec<Stage>, _) = (Vec::new(), Vec::new());
         let mut charge = self.charge;
-        for &Hop {
+        for Hop {
             ends,
             way,
             charge: wanted,
@@ -169,17 +174,17 @@ impl TimedTrip<'_> {
                     .expect("the charge suffices")
             };
             let leg = TimedTrip {
-                places: &ends.map(|site| &sites.get(site).place),
+                places: &ends.map(|waypoint| &waypoints.get(waypoint).place),
                 charge: start,
                 ..*self
             };
-            let mut tour = Tour::from(sites.path(ends, way, witnesses));
+            let mut tour = Tour::from(waypoints.path(ends, way));
             let quicker = leg.untied(tour.clone(), monitor)?;
             if drive(&quicker)[1] >= drive(&tour)[1].min(charging.buffer) {
                 tour = quicker;
             }
             let (arrival, station) = (drive(&tour)[0], ends[0] as usize);
-            match (stages.last_mut(), sites.as_place(ends[0])) {
+            match (stages.last_mut(), waypoints.as_place(ends[0])) {
                 (Some(stage), Some(place)) => {
                     stage.tour.legs.append(&mut tour.legs);
                     stage.via.end = place + 1;

@@ -9,15 +9,14 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bytemuck::{Zeroable, zeroed_vec};
-
 use super::cost::Cost;
-use super::stations::Sites;
-use crate::heuristic::Estimate;
+use super::stations::Waypoints;
+use crate::guide::{Blend, Guide};
+use crate::heuristic::LowerBound;
 use crate::ids::Direction::{self, Backward, Forward};
 use crate::ids::NONE;
-use crate::trip::Anchor;
-use crate::{ArcId, Energy, Monitor, Node, Path, Result};
+use crate::node_map::NodeMap;
+use crate::{EdgeId, Energy, Monitor, Node, Path, Result};
 
 /// What a search is to do.
 ///
@@ -40,21 +39,21 @@ pub(super) struct Witness {
     pub ends: [u32; 2],
     pub path: Path,
     pub level: u32,
-    /// The buffer, or else the most that any leg from a lower level to another site can keep.
+    /// The buffer, or else the most that any leg from a lower level to another waypoint can keep.
     pub margin: Energy,
 }
 
-/// The forward search of a trip, which runs when it is first needed, and the way that it found.
-pub(super) struct Known<'a> {
-    sites: &'a Sites<'a>,
+/// Whether a trip has a plan: its forward search, which runs when it is first needed, and the way that it found.
+pub(super) struct Feasibility<'a> {
+    waypoints: &'a Waypoints<'a>,
     pub task: Task,
     found: OnceCell<(Reach<'a>, Option<Vec<Witness>>)>,
 }
 
-impl<'a> Known<'a> {
-    pub fn new(sites: &'a Sites<'a>, task: Task) -> Self {
+impl<'a> Feasibility<'a> {
+    pub fn new(waypoints: &'a Waypoints<'a>, task: Task) -> Self {
         Self {
-            sites,
+            waypoints,
             task,
             found: OnceCell::new(),
         }
@@ -64,7 +63,7 @@ impl<'a> Known<'a> {
         if let Some(found) = self.found.get() {
             return Ok(found);
         }
-        let reach = Reach::new(self.sites, self.task, monitor)?;
+        let reach = Reach::new(self.waypoints, self.task, monitor)?;
         let witnesses = reach.witnesses();
         Ok(self.found.get_or_init(|| (reach, witnesses)))
     }
@@ -88,21 +87,21 @@ impl<'a> Known<'a> {
             .unwrap_or_default()
     }
 
-    /// The first and the last level of a site; `NONE` if it was not reached.
-    pub fn levels(&self, passed: usize, site: u32) -> [u32; 2] {
+    /// The first and the last level of a waypoint; `NONE` if it was not reached.
+    pub fn levels(&self, passed: usize, waypoint: u32) -> [u32; 2] {
         self.found
             .get()
-            .map_or([NONE; 2], |found| found.0.state(passed, site).levels)
+            .map_or([NONE; 2], |found| found.0.state(passed, waypoint).levels)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 enum At {
-    /// By a door's position among its site's.
-    Door(Node, u32),
-    Arc(ArcId),
-    /// By a door's position, or `NONE` from within the same arc.
-    Site(u32, u32),
+    /// By an access's position among its waypoint's.
+    Access(Node, u32),
+    Edge(EdgeId, Node),
+    /// By an access's position, or `NONE` from within the same arc.
+    Waypoint(u32, u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,7 +116,7 @@ struct Label {
 }
 
 /// For a node: one more than the best charge that kept the buffer, and than the last that did not.
-#[derive(Clone, Copy, Debug, Zeroable)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Seen {
     whole: Energy,
     short: Energy,
@@ -126,18 +125,18 @@ struct Seen {
 
 #[derive(Clone, Copy, Debug)]
 struct State {
-    /// The first and the last level at which a site was reached, and its most charge.
+    /// The first and the last level at which a waypoint was reached, and its most charge.
     levels: [u32; 2],
     charge: Energy,
 }
 
 pub(super) struct Reach<'a> {
-    sites: &'a Sites<'a>,
+    waypoints: &'a Waypoints<'a>,
     task: Task,
     /// These two go by the place passed last. There is a state for each station, and one for it.
     states: Vec<Vec<State>>,
-    seen: Vec<Vec<Seen>>,
-    estimates: Vec<Estimate<'a>>,
+    seen: Vec<NodeMap<Seen>>,
+    guides: Vec<Guide<'a>>,
     labels: Vec<Label>,
     /// The greatest margin comes first, and then the most charge to spare.
     queue: BinaryHeap<(Energy, i64, Reverse<u32>)>,
@@ -147,36 +146,37 @@ pub(super) struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    pub fn new(sites: &'a Sites, task: Task, monitor: &Monitor) -> Result<Self> {
-        let (graph, count, direction) = (sites.metrics.graph, sites.sections() + 1, task.direction);
-        let estimate = |passed: usize| match direction {
-            Forward => {
-                let goal = &sites.get(sites.place((passed + 1).min(count - 1))).place;
-                graph
-                    .heuristic
-                    .towards(&Anchor::all(graph, goal, Backward), Forward)
-            }
-            Backward => graph.heuristic.potential_only(&[], Backward),
+    pub fn new(waypoints: &'a Waypoints, task: Task, monitor: &Monitor) -> Result<Self> {
+        let (graph, count, direction) = (waypoints.graph, waypoints.sections() + 1, task.direction);
+        let guide = |passed: usize| {
+            waypoints.guide(
+                Blend::ENERGY,
+                Forward,
+                waypoints.place((passed + 1).min(count - 1)),
+            )
         };
         let unreached = State {
             levels: [NONE; 2],
             charge: -1,
         };
         let mut reach = Self {
-            sites,
+            waypoints,
             task,
-            states: vec![vec![unreached; sites.stations.len() + 1]; count],
+            states: vec![vec![unreached; waypoints.stations.len() + 1]; count],
             seen: (0..count)
-                .map(|_| zeroed_vec(graph.roads().node_count()))
+                .map(|_| NodeMap::new(graph.roads().node_count(), Seen::default()))
                 .collect(),
-            estimates: (0..count).map(estimate).collect(),
+            guides: (0..count)
+                .filter(|_| direction == Forward)
+                .map(guide)
+                .collect(),
             labels: Vec::new(),
             queue: BinaryHeap::new(),
             starts: Vec::new(),
             arrived: None,
         };
         let (at, passed) = (
-            At::Site(sites.place(task.places[0]), NONE),
+            At::Waypoint(waypoints.place(task.places[0]), NONE),
             task.places[0] as u32,
         );
         reach.push(Label {
@@ -191,7 +191,7 @@ impl<'a> Reach<'a> {
         {
             monitor.check()?;
             match reach.labels[number as usize].at {
-                At::Site(site, _) => reach.leave_site(number, site),
+                At::Waypoint(waypoint, _) => reach.leave_waypoint(number, waypoint),
                 _ => reach.leave_node(number),
             }
         }
@@ -202,7 +202,7 @@ impl<'a> Reach<'a> {
     fn witnesses(&self) -> Option<Vec<Witness>> {
         let (mut number, mut legs) = (self.arrived?, Vec::new());
         while let last = self.labels[number as usize]
-            && let At::Site(to, door) = last.at
+            && let At::Waypoint(to, access) = last.at
             && last.before != NONE
         {
             let level = self
@@ -210,36 +210,40 @@ impl<'a> Reach<'a> {
                 .iter()
                 .position(|&start| start == number)
                 .map_or(0, |at| at + 1);
-            let (mut arcs, mut first_door) = (Vec::new(), NONE);
+            let (mut edges, mut first_access) = (Vec::new(), NONE);
             let from = loop {
                 number = self.labels[number as usize].before;
                 match self.labels[number as usize].at {
-                    At::Arc(arc) => arcs.push(arc),
-                    At::Door(_, position) => first_door = position,
-                    At::Site(site, _) => break site,
+                    At::Edge(edge, _) => edges.push(edge),
+                    At::Access(_, position) => first_access = position,
+                    At::Waypoint(waypoint, _) => break waypoint,
                 }
             };
-            arcs.reverse();
-            let anchor = |site, direction: Direction, at: u32| {
-                self.sites.get(site).doors[direction as usize][at as usize].anchor
+            edges.reverse();
+            let anchor = |waypoint, direction: Direction, at: u32| {
+                self.waypoints.accesses(waypoint, direction)[at as usize].anchor
             };
             let start = self.labels[number as usize];
-            let path = if door == NONE {
+            let path = if access == NONE {
                 let left =
                     |(cost, _): &(Cost, Path)| self.drive([self.task.buffer, start.charge], *cost);
                 let same = |way: &_| {
                     left(way).is_some_and(|left| {
                         left[0] >= last.margin
-                            && (self.sites.as_place(to).is_none() || left[1] >= last.charge)
+                            && (self.waypoints.as_place(to).is_none() || left[1] >= last.charge)
                     })
                 };
-                self.sites
+                self.waypoints
                     .direct([from, to])
                     .find(same)
-                    .expect("two sites keep their ways")
+                    .expect("two waypoints keep their ways")
                     .1
             } else {
-                anchor(from, Forward, first_door).path(arcs, &anchor(to, Backward, door))
+                anchor(from, Forward, first_access).path(
+                    self.waypoints.graph.roads(),
+                    &edges,
+                    &anchor(to, Backward, access),
+                )
             };
             let (section, margin) = (start.passed as usize, last.margin);
             legs.push(Witness {
@@ -253,37 +257,38 @@ impl<'a> Reach<'a> {
         Some(legs)
     }
 
-    /// The most charge with which a site is left; negative if it was not reached.
-    pub fn charge(&self, passed: usize, site: u32) -> Energy {
-        self.state(passed, site).charge
+    /// The most charge with which a waypoint is left; negative if it was not reached.
+    pub fn charge(&self, passed: usize, waypoint: u32) -> Energy {
+        self.state(passed, waypoint).charge
     }
 
-    fn state(&self, passed: usize, site: u32) -> State {
-        self.states[self.sites.as_place(site).unwrap_or(passed)][self.column(site)]
+    fn state(&self, passed: usize, waypoint: u32) -> State {
+        self.states[self.waypoints.as_place(waypoint).unwrap_or(passed)][self.column(waypoint)]
     }
 
-    fn column(&self, site: u32) -> usize {
-        (site as usize).min(self.sites.stations.len())
+    fn column(&self, waypoint: u32) -> usize {
+        (waypoint as usize).min(self.waypoints.stations.len())
     }
 
-    /// The site of the place that follows `passed`.
+    /// The waypoint of the place that follows `passed`.
     fn goal(&self, passed: u32) -> u32 {
         let next = if self.task.direction == Forward {
             passed + 1
         } else {
             passed - 1
         };
-        self.sites.place(next as usize)
+        self.waypoints.place(next as usize)
     }
 
-    fn leave_site(&mut self, number: u32, site: u32) {
+    fn leave_waypoint(&mut self, number: u32, waypoint: u32) {
         let Label {
             passed,
             margin,
             charge,
             ..
         } = self.labels[number as usize];
-        let (sites, column, direction) = (self.sites, self.column(site), self.task.direction);
+        let (waypoints, column, direction) =
+            (self.waypoints, self.column(waypoint), self.task.direction);
         let state = &mut self.states[passed as usize][column];
         if charge <= state.charge {
             return;
@@ -301,15 +306,15 @@ impl<'a> Reach<'a> {
             return;
         }
         let from = [self.task.buffer, charge];
-        for (other, cost) in sites.beside(site, self.goal(passed), direction) {
-            self.offer(number, from, Some(cost), At::Site(other, NONE));
+        for (other, cost) in waypoints.beside(waypoint, self.goal(passed), direction) {
+            self.offer(number, from, Some(cost), At::Waypoint(other, NONE));
         }
-        for (door, position) in sites.get(site).doors[direction as usize].iter().zip(0..) {
+        for (access, position) in waypoints.accesses(waypoint, direction).iter().zip(0..) {
             self.offer(
                 number,
                 from,
-                door.cost,
-                At::Door(door.anchor.node, position),
+                access.cost,
+                At::Access(access.anchor.node, position),
             );
         }
     }
@@ -321,54 +326,42 @@ impl<'a> Reach<'a> {
             charge,
             ..
         } = self.labels[number as usize];
-        let (sites, direction, from) = (self.sites, self.task.direction, [margin, charge]);
-        let node = self.node(label.at).expect("it is at no site");
+        let (waypoints, direction, from) = (self.waypoints, self.task.direction, [margin, charge]);
+        let node = self.node(label.at).expect("it is at no waypoint");
         if self.is_beaten(node, label) {
             return;
         }
-        let seen = &mut self.seen[passed as usize][node.index()];
+        let seen = &mut self.seen[passed as usize][node];
         if margin == self.task.buffer {
             seen.whole = charge + 1;
         } else {
             (seen.short, seen.margin) = (charge + 1, margin);
         }
-        let (graph, back) = (sites.metrics.graph, direction.opposite());
-        for &arc in graph.roads().adjacency(direction).arcs_at(node) {
-            self.offer(
-                number,
-                from,
-                Cost::of_arc(arc, graph, sites.metrics.clock),
-                At::Arc(arc),
-            );
+        let (graph, back) = (waypoints.graph, direction.opposite());
+        for (edge, to) in graph.roads().edges_at(node, direction) {
+            self.offer(number, from, Cost::of_edge(edge, graph), At::Edge(edge, to));
         }
-        for site in sites
+        for waypoint in waypoints
             .stations
-            .at_door(node, back)
+            .at_node(node, back)
             .chain([self.goal(passed)])
         {
-            let doors = sites.get(site).doors[back as usize].iter().zip(0..);
-            for (door, position) in doors.filter(|(door, _)| door.anchor.node == node) {
-                self.offer(number, from, door.cost, At::Site(site, position));
+            let accesses = waypoints.accesses(waypoint, back).iter().zip(0..);
+            for (access, position) in accesses.filter(|(access, _)| access.anchor.node == node) {
+                self.offer(number, from, access.cost, At::Waypoint(waypoint, position));
             }
         }
     }
 
     fn node(&self, at: At) -> Option<Node> {
         match at {
-            At::Door(node, _) => Some(node),
-            At::Arc(arc) => Some(
-                self.sites
-                    .metrics
-                    .graph
-                    .roads()
-                    .far_end(arc, self.task.direction),
-            ),
-            At::Site(..) => None,
+            At::Access(node, _) | At::Edge(_, node) => Some(node),
+            At::Waypoint(..) => None,
         }
     }
 
     fn is_beaten(&self, node: Node, label: Label) -> bool {
-        let seen = self.seen[label.passed as usize][node.index()];
+        let seen = self.seen[label.passed as usize][node];
         label.charge < seen.whole || (label.charge < seen.short && label.margin <= seen.margin)
     }
 
@@ -376,7 +369,7 @@ impl<'a> Reach<'a> {
     fn drive(&self, [margin, charge]: [Energy; 2], cost: Cost) -> Option<[Energy; 2]> {
         let (cost, capacity) = (
             cost.facing(self.task.direction),
-            self.sites.metrics.graph.capacity(),
+            self.waypoints.graph.capacity(),
         );
         let left = cost.profile.arrival(charge, capacity)?;
         Some([margin.min(cost.margin(charge, capacity)), left])
@@ -393,15 +386,15 @@ impl<'a> Reach<'a> {
             charge,
             ..self.labels[before as usize]
         };
-        if let At::Site(site, _) = at {
-            match self.sites.as_place(site) {
+        if let At::Waypoint(waypoint, _) = at {
+            match self.waypoints.as_place(waypoint) {
                 Some(last) if last == self.task.places[1] && charge < self.task.charges[1] => {
                     return;
                 }
                 Some(place) => label.passed = place as u32,
-                None => label.charge = self.sites.metrics.graph.capacity(),
+                None => label.charge = self.waypoints.graph.capacity(),
             }
-            if label.charge <= self.charge(label.passed as usize, site) {
+            if label.charge <= self.charge(label.passed as usize, waypoint) {
                 return;
             }
         }
@@ -411,7 +404,13 @@ impl<'a> Reach<'a> {
     fn push(&mut self, label: Label) {
         let spare = match self.node(label.at) {
             Some(node) if self.is_beaten(node, label) => return,
-            Some(node) => i64::from(label.charge) - self.estimates[label.passed as usize].at(node),
+            Some(node) => {
+                let rest = match self.guides.get_mut(label.passed as usize) {
+                    Some(guide) => LowerBound::at(guide, node),
+                    None => self.waypoints.graph.potential().at(node),
+                };
+                i64::from(label.charge) - rest
+            }
             None => i64::MAX,
         };
         self.queue

@@ -14,7 +14,6 @@ from eoprofile.routing.results.setting import Setting
 from eoprofile.routing.results.steps import Mark
 
 _COLUMNS = ("lon", "lat", "elevation_m", "distance_m", "duration_s")
-_NO_ENDS = np.empty(0)
 
 
 class Course:
@@ -48,10 +47,7 @@ class Course:
     @lazy
     def columns(self) -> dict[str, Floats]:
         """The position, height, distance and time at each point."""
-        atlas, timetable, *_ = self._setting.source
-        ends = atlas.segment_ends() if timetable.clock_is_indexed else _NO_ENDS
-        columns = self.path.columns(*atlas.points, timetable.sizes(), ends)
-        return dict(zip(_COLUMNS, columns, strict=True))
+        return dict(zip(_COLUMNS, self.path.columns(), strict=True))
 
     @lazy
     def marks(self) -> list[Mark]:

@@ -16,18 +16,14 @@ _TRAITS = {
 
 def explain(source: Source, places: tuple[Located, Located], names: tuple[str, str]) -> str:
     """Which of the two is cut off, and by what."""
-    end, met = source.atlas.core.stranded(*places)
-    return f"{names[end]} is cut off{_cause(source, met, leaving=end == 0)}"
+    end, met, barred = source.core.stranded(*places)
+    return f"{names[end]} is cut off{_cause(source, met, barred, leaving=end == 0)}"
 
 
-def _cause(source: Source, met: Ints, *, leaving: bool) -> str:
+def _cause(source: Source, arcs: Ints, barred: Ints, *, leaving: bool) -> str:
     roads, closures = source.atlas.roads, source.closures
-    closing = (
-        [c for c, arcs in closures.causes.items() if np.isin(arcs, met).any()] if closures else []
-    )
-    if closing:
+    if closures and (closing := closures.causes(roads, arcs, barred)):
         return f" by {' and '.join(closing)}"
-    arcs = met[met < len(roads.tail)]
     traits = np.bitwise_or.reduce(roads.traits[arcs]) if len(roads.traits) else 0
     if causes := [words for trait, words in _TRAITS.items() if traits & trait]:
         return f" by {' or '.join(causes)}"

@@ -85,7 +85,7 @@ class Range(Showable):
         """
         if not self._setting.attached:
             return np.empty((2, 0)), np.empty((2, 0))
-        atlas, _, core, *_ = self._setting.source
+        atlas, core, *_ = self._setting.source
         query = self._trip.places[0], self.start_kwh, self.round_trip
         *_, (segments, arcs, *shares) = core.range(*query, True)
         lon, lat = (atlas.roads.ends(key, segments, arcs) for key in ("lon", "lat"))

@@ -274,9 +274,7 @@ def fastest_course(trip: Itinerary, charge_kwh: float) -> Course | None:
     if not (source and trip.places and trip.setting.has_durations):
         return None
     try:
-        found = source.timetable.clock.fastest(
-            source.core, source.timing.query(trip.places, charge_kwh)
-        )
+        found = source.timing.query(trip.places, charge_kwh).fastest()
     except InputError:  # It needs too many labels, which is no reason to fail the route itself.
         return None
     return Course(trip.setting, found[0][0]) if found else None

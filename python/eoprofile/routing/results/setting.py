@@ -7,7 +7,6 @@ from eoprofile import _core
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.types import Document
 from eoprofile.network.atlas import Atlas
-from eoprofile.network.timetable import Timetable
 from eoprofile.routing.closures import Closures
 from eoprofile.routing.results.timing import Timing
 
@@ -16,7 +15,6 @@ class Source(NamedTuple):
     """Where results read what they do not hold yet."""
 
     atlas: Atlas
-    timetable: Timetable
     core: _core.Router
     timing: Timing
     closures: Closures | None

@@ -9,7 +9,7 @@ import numpy as np
 from eoprofile.basics import geo
 from eoprofile.basics.types import Floats, Ints
 from eoprofile.network.atlas import Atlas
-from eoprofile.network.kinds import IS_LINK, WORDS, Trait
+from eoprofile.network.kinds import IS_LINK, RANK, SIDE_STREET_RANK, WORDS, Trait
 
 # Each turn by the most degrees that it stands for. A lesser one than the first needs no word.
 _TURNS = ((25, "straight"), (55, "slight {}"), (130, "{}"), (172, "sharp {}"), (180, "u-turn"))
@@ -61,7 +61,7 @@ def marks(atlas: Atlas, arcs_of_steps: Ints, columns: dict[str, Floats]) -> list
         roads.traits[arcs] & int(Trait.ROUNDABOUT) != 0 if len(roads.traits) else arcs < 0
     ).tolist()
     ferry = (roads.ferry[arcs] if len(roads.ferry) else arcs < 0).tolist()
-    has_choice = (atlas.degrees[roads.junctions(roads.tail[arcs])] > 2).tolist()
+    has_choice = (atlas.network.degrees(roads.junctions(roads.tail[arcs])) > 2).tolist()
     degrees, link = _degrees(columns, starts).tolist(), IS_LINK[kinds].tolist()
 
     def unnamed_until(at: int) -> int:
@@ -77,10 +77,12 @@ def marks(atlas: Atlas, arcs_of_steps: Ints, columns: dict[str, Floats]) -> list
         point, angle = int(starts[at]), degrees[at]
         if ring[at] and not ring[at - 1]:
             out = next((to for to in range(at, len(arcs)) if not ring[to]), len(arcs))
-            exits = atlas.leaves_roundabout[roads.junctions(roads.head[arcs[at:out]])].sum()
-            found.append(
-                Mark(point, "roundabout", road(min(out, len(arcs) - 1)), max(int(exits), 1))
+            passed = roads.junctions(roads.head[arcs[at:out]]).tolist()
+            exits = sum(
+                not roads.have(Trait.ROUNDABOUT, atlas.network.arcs_from(each)).all()
+                for each in passed
             )
+            found.append(Mark(point, "roundabout", road(min(out, len(arcs) - 1)), max(exits, 1)))
         elif not ring[at - 1]:
             if names[at] or not names[at - 1]:
                 new = bool(names[at]) and names[at] != found[-1].road
@@ -99,9 +101,8 @@ def marks(atlas: Atlas, arcs_of_steps: Ints, columns: dict[str, Floats]) -> list
 def _fork(atlas: Atlas, slip_road: int) -> str | None:
     """To which side a slip road leaves the road that goes on."""
     roads = atlas.roads
-    tails, arcs = atlas.main_roads_from
-    junction = roads.junctions(roads.tail[[slip_road]])[0]
-    others = arcs[slice(*np.searchsorted(tails, [junction, junction + 1]))]
+    others = atlas.network.arcs_from(roads.junctions(roads.tail[[slip_road]])[0])
+    others = others[~IS_LINK[roads.kind[others]] & (RANK[roads.kind[others]] > SIDE_STREET_RANK)]
     both = np.append(slip_road, others)
     east, north = roads.directions(roads.first_segment[both].astype(np.int64), both)
     angles = np.angle((east[0] + 1j * north[0]) * (east[1:] - 1j * north[1:]), deg=True)

@@ -26,7 +26,7 @@ class Osrm:
         self._service = service
         self._wish = lru_cache(maxsize=256)(self._new_wish)
         network = service.network
-        is_small = not network._roads.is_vast()
+        is_small = len(network._roads.length_m) <= 4_000_000
         # There, one look in the index gives the fastest route, sooner than a thread could start.
         self._is_quick = is_small and network.has_turn_costs
         if is_small:
@@ -42,7 +42,7 @@ class Osrm:
             self._service.check_places(len(each), 400)
         wish = self._wish(asked.setting)
         router = self._service.routers.at_hand(wish) if self._is_quick and asked.is_plain else None
-        if router and router._engine.timetable.clock_is_indexed:
+        if router and router._engine.atlas.is_prepared:
             response = _answer(asked, router)
         else:
             response = await self._service.ask(receive, wish, partial(_answer, asked))

@@ -30,7 +30,7 @@ def route(engine: Engine, asked: Asked) -> Document:
     kinds = [asked.fastest, not asked.fastest][: 1 + asked.wants_alternative]
     try:
         found = [
-            timed.fastest(engine, trip, timed.query(engine, trip, CHARGE_KWH))
+            timed.fastest(engine, trip, CHARGE_KWH)
             if fastest
             else thriftiest.route(engine, trip, CHARGE_KWH, "auto")
             for fastest in kinds

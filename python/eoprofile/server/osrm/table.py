@@ -18,7 +18,7 @@ def table(engine: Engine, asked: Asked) -> Document:
         _core.Locations(engine.atlas.core, [locations[at] for at in own]) for own in (rows, columns)
     ]
     engine.build_index(fastest=asked.fastest)
-    found = engine.batch(asked.fastest).table(ends, engine.timetable.sizes(), None, 1, None)
+    found = engine.batch(asked.fastest).table(ends, None, 1, None)
     charges_kwh = np.full(len(rows) * len(columns), waypoints.CHARGE_KWH)
     kwh, metres, seconds = (
         found.figure(name, charges_kwh).reshape(len(rows), len(columns))

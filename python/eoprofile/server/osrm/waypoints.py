@@ -15,7 +15,7 @@ CAPACITY_KWH, CHARGE_KWH = 1000.0, 940.0
 
 def located(engine: Engine, asked: Asked) -> list[_core.Location]:
     """Each within its radius."""
-    snapper, found = engine.atlas.snapper, []
+    snapper, found = engine.locator.snapper, []
     for at, ((lon, lat), radius_m) in enumerate(zip(asked.positions, asked.radii_m, strict=True)):
         found.append(snapper.locate(lat, lon, radius_m, False))
         if found[-1].distance_m() > radius_m:
@@ -27,7 +27,7 @@ def of_trip(
     engine: Engine, asked: Asked, locations: list[_core.Location], snap_m: Sequence[float] = ()
 ) -> list[Document]:
     """The points that lie so far from the coordinates; by default, those on the main roads."""
-    spots = [location.spots(engine.atlas.core) for location in locations]
+    spots = [location.spots(engine.roads) for location in locations]
     chosen = [own[0 if snap_m and own[0][1] == snap_m[at] else -1] for at, own in enumerate(spots)]
     return _waypoints(engine, asked, chosen)
 
@@ -35,7 +35,7 @@ def of_trip(
 def nearest(engine: Engine, asked: Asked) -> Document:
     """The service nearest. A point's `nodes` are the junctions at the ends of its road."""
     (lon, lat), roads = asked.positions[0], engine.atlas.roads
-    points = engine.atlas.snapper.nearby(lat, lon, int(asked.given.get("number", 1)))
+    points = engine.locator.snapper.nearby(lat, lon, int(asked.given.get("number", 1)))
     if not (points := [point for point in points if point[1] <= asked.radii_m[0]]):
         raise refusal("NoSegment", f"no road lies within {asked.radii_m[0]:g} m of the coordinate")
     arcs = [point[2] or 0 for point in points]

@@ -104,7 +104,7 @@ def _car(vehicle: Vehicle) -> Document:
 def _place(network: Network, basemap: Basemap, lat: float, lon: float) -> Document:
     """The nearest point on a road, however far, and what to call it."""
     atlas = network._atlas
-    location = atlas.snapper.locate(lat, lon, DEFAULT_MAX_SNAP_M, False)
+    location = atlas.snapper().locate(lat, lon, DEFAULT_MAX_SNAP_M, False)
     (lon, lat), away_m, arc = location.spots(atlas.core)[0]
     names = [] if arc is None else atlas.roads.arc_names(np.array([arc]))
     town = basemap.town_near(lon, lat)
