@@ -10,52 +10,18 @@ import typer
 
 from eoprofile._core import __version__
 from eoprofile.basics.errors import Error, NoRouteError
-from eoprofile.cli import options, output
-from eoprofile.cli.commands import (
-    batch,
-    benchmark,
-    build,
-    calibrate,
-    demo,
-    info,
-    matrix,
-    plan,
-    predict,
-    profile,
-    route,
-    serve,
-    vehicles,
-)
-from eoprofile.cli.commands.range import reachable
-from eoprofile.cli.groups import spread
-from eoprofile.routing.experiment import DisagreementError
+from eoprofile.cli.menu import Menu
 
 # Exit statuses. The last two are those of a shell for SIGINT and SIGPIPE.
 _NO_ROUTE, _BAD_INPUT, _DISAGREEMENT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 3, 130, 141
 
 _app = typer.Typer(
+    cls=Menu,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    demo.demo,
-    build.build,
-    info.info,
-    vehicles.vehicles,
-    profile.profile,
-    route.route,
-    reachable,
-    plan.plan,
-    batch.batch,
-    matrix.matrix,
-    serve.serve,
-    calibrate.calibrate,
-    predict.predict,
-    benchmark.benchmark,
-):
-    _app.command(_command.__module__.rpartition(".")[2])(spread(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -90,12 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except NoRouteError as error:
-        return _fail(f"No route: {options.with_flags(str(error))}", _NO_ROUTE)
-    except DisagreementError as error:
-        return _fail(f"Error: {error}", _DISAGREEMENT)
     except Error as error:
-        return _fail(f"Error: {options.with_flags(str(error))}", _BAD_INPUT)
+        return _fail(*_explained(error))
     except MemoryError:
         return _fail("Error: the input needs more memory than there is", _BAD_INPUT)
     except OSError as error:
@@ -104,7 +66,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _explained(error: Error) -> tuple[str, int]:
+    """The message and the exit status for one of our errors."""
+    from eoprofile.cli.options import with_flags
+    from eoprofile.routing.experiment import DisagreementError
+
+    if isinstance(error, NoRouteError):
+        return f"No route: {with_flags(str(error))}", _NO_ROUTE
+    if isinstance(error, DisagreementError):
+        return f"Error: {error}", _DISAGREEMENT
+    return f"Error: {with_flags(str(error))}", _BAD_INPUT
+
+
 def _fail(message: str, status: int) -> int:
+    from eoprofile.cli import output
+
     output.tell(message)
     return status
 

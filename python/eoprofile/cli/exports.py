@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.cli import files, output
-from eoprofile.outputs import pictures
-from eoprofile.outputs.features import Shown
+
+if TYPE_CHECKING:
+    from eoprofile.outputs.features import Shown
 
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Save a picture: PNG, SVG or PDF.")]
 
@@ -38,6 +39,8 @@ class Maps:
             flags = ", ".join(f"--{kind}" for kind in written)
             raise InputError(f"{flags} must each name a file of its own")
         if "plot" in paths:
+            from eoprofile.outputs import pictures
+
             pictures.check_figure_path(paths["plot"])
         return paths
 
@@ -49,11 +52,13 @@ class Tracks(Maps):
     gpx: Annotated[str | None, typer.Option(metavar="FILE", help="Save GPX.")] = None
 
 
-def finish(result: Shown, view: output.View, paths: dict[str, Path], as_json: bool) -> None:
+def finish(result: "Shown", view: output.View, paths: dict[str, Path], as_json: bool) -> None:
     """Writes the files, and prints the result unless one of them is standard output."""
     for kind, path in paths.items():
         with progress_bar(f"Writing {path.name}", None, show=True):
             if kind == "plot":
+                from eoprofile.outputs import pictures
+
                 pictures.save_figure(result, path)
             else:
                 getattr(result, f"save_{kind}")(path)

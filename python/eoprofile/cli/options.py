@@ -15,7 +15,6 @@ from eoprofile.cli.day import Day
 from eoprofile.network import plugs, typed
 from eoprofile.network.network import Network
 from eoprofile.network.places import DEFAULT_MAX_SNAP_M
-from eoprofile.readers.example import example_network
 from eoprofile.routing.router import Router
 from eoprofile.routing.transfer import Recipe
 from eoprofile.vehicles import Conditions, Vehicle
@@ -84,7 +83,11 @@ def open_network(name: str) -> Network:
     """The network that NETWORK names. A file called example is ./example."""
     if not name:
         raise InputError("NETWORK is empty; give a saved network, or 'example'")
-    return example_network() if name == "example" else Network.load(name)
+    if name != "example":
+        return Network.load(name)
+    from eoprofile.readers.example import example_network
+
+    return example_network()
 
 
 @dataclass(frozen=True)

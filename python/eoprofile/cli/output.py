@@ -4,11 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TypeAlias
-
-from rich.console import Console, RenderableType
-from rich.segment import Segment, Segments
-from rich.table import Table
+from typing import TYPE_CHECKING, TypeAlias
 
 from eoprofile.basics.errors import NoRouteError
 from eoprofile.basics.types import Document, Place
@@ -18,7 +14,10 @@ from eoprofile.routing import failures
 from eoprofile.routing.results.documents import finite
 from eoprofile.routing.router import Router
 
-View: TypeAlias = Callable[[Document], Iterable[RenderableType]]
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+
+View: TypeAlias = Callable[[Document], Iterable["RenderableType"]]
 
 
 def show(document: Document, view: View, *, as_json: bool) -> None:
@@ -26,6 +25,8 @@ def show(document: Document, view: View, *, as_json: bool) -> None:
     if as_json:
         print_json(document)
         return
+    from rich.console import Console
+
     console = Console()
     console.width = max(console.width, WIDTH)
     with console.capture() as page:
@@ -61,7 +62,10 @@ def tell(message: str) -> None:
             print(escaped(message), file=sys.stderr, flush=True)
 
 
-def _print_block(console: Console, block: RenderableType) -> None:
+def _print_block(console: "Console", block: "RenderableType") -> None:
+    from rich.segment import Segment, Segments
+    from rich.table import Table
+
     options = console.options
     if isinstance(block, Table) and all(column.no_wrap for column in block.columns):
         # A table of figures runs past the edge, where rich would cut its numbers short.

@@ -1,7 +1,6 @@
 """Output files that appear whole or not at all."""
 
 import os
-import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -81,7 +80,7 @@ def _standard_stream(path: Path) -> int | None:
 @contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
     """An unused name on the target's file system; whatever bears it afterwards is removed."""
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
     try:
         yield draft
     finally:

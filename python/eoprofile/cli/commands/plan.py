@@ -1,12 +1,13 @@
 """`eoprofile plan`."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from eoprofile.cli import exports, options, output
+from eoprofile.network.charger import Charger
 from eoprofile.outputs.terminal import plan as view
-from eoprofile.readers.chargers import read_chargers
 from eoprofile.routing import failures
 from eoprofile.routing.planning import DEFAULT_STOP_OVERHEAD_S
 from eoprofile.routing.supply import DEFAULT_UNKNOWN_POWER_KW, Supply, Wishes
@@ -51,7 +52,7 @@ def plan(
     arrival_kwh = options.parse_charge(arrival, setup.vehicle, flag="--arrival")
     buffer_kwh = options.parse_charge(buffer, setup.vehicle, flag="--buffer")
     start, *stops, end = trip = setup.places(origin, via, destination)
-    chargers = setup.network.chargers if chargers_file is None else read_chargers(chargers_file)
+    chargers = setup.network.chargers if chargers_file is None else _read(chargers_file)
     supply = Supply(chargers, Wishes.checked(setup.vehicle, unknown_power, min_power, operator))
     nothing = failures.no_plan(charge_kwh, arrival_kwh, buffer_kwh, supply)
     with output.failure_as_json(setup.router, trip, nothing, as_json):
@@ -70,3 +71,9 @@ def plan(
             progress=True,
         )
     exports.finish(found, view.blocks, paths, as_json)
+
+
+def _read(chargers_file: str) -> Sequence[Charger]:
+    from eoprofile.readers.chargers import read_chargers
+
+    return read_chargers(chargers_file)

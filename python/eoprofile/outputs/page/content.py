@@ -2,10 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import get_args
-
-import shapely
-from shapely.geometry.base import BaseGeometry
+from typing import TYPE_CHECKING, get_args
 
 from eoprofile.basics import wording
 from eoprofile.basics.errors import InputError
@@ -22,6 +19,9 @@ from eoprofile.routing.results.range import Range
 from eoprofile.routing.results.route import Route
 from eoprofile.routing.results.setting import Setting
 from eoprofile.routing.results.tradeoff import Tradeoff
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 
 def document(result: Shown) -> Document:
@@ -58,8 +58,10 @@ def answer(result: Shown) -> Document:
     }
 
 
-def rings(outline: BaseGeometry) -> list[list[Document]]:
+def rings(outline: "BaseGeometry") -> list[list[Document]]:
     """For each part of a range's outline: its edge, and then its holes."""
+    import shapely
+
     return [
         [courses.shape(*shapely.get_coordinates(ring).T) for ring in shapely.get_rings(part)]
         for part in shapely.get_parts(outline)

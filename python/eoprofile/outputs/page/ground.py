@@ -1,7 +1,6 @@
 """The map of a saved page, which holds all that it will ever show."""
 
 import numpy as np
-import shapely
 
 from eoprofile.basics.types import Document, Floats
 from eoprofile.outputs import features
@@ -32,6 +31,8 @@ def _focus(result: Shown) -> tuple[Floats, Floats]:
     trip = result[0]._trip if isinstance(result, list) else result._trip
     points = [np.array([(site.lon, site.lat) for site in trip.sites])]
     if isinstance(result, Range):
+        import shapely
+
         points.append(shapely.get_coordinates(result.outline))
     else:
         traces = (line.route.trace for line in features.lines(result))

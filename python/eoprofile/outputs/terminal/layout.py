@@ -1,24 +1,32 @@
-"""The pieces that terminal output is made of. All text goes in as `Text`, never as markup."""
+"""The pieces that terminal output is made of. All text goes in as `Text`, never as markup.
+
+Rich is imported only to lay something out, which JSON and the server never do.
+"""
 
 from collections.abc import Iterable, Iterator
-
-from rich import box
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING
 
 from eoprofile.basics.types import Document
 from eoprofile.basics.wording import conditions, count, escaped
 
+if TYPE_CHECKING:
+    from rich.table import Table
+    from rich.text import Text
+
 WIDTH = 80
 
 
-def paragraph(*lines: str, style: str = "") -> Text:
+def paragraph(*lines: str, style: str = "") -> "Text":
     """Running text, which wraps."""
+    from rich.text import Text
+
     return Text("\n".join(map(escaped, lines)), style=style)
 
 
-def facts(rows: Iterable[tuple[str, str]]) -> Table:
+def facts(rows: Iterable[tuple[str, str]]) -> "Table":
     """Labels, each with a text that wraps."""
+    from rich.table import Table
+
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold", no_wrap=True)
     grid.add_column(overflow="fold")
@@ -27,8 +35,12 @@ def facts(rows: Iterable[tuple[str, str]]) -> Table:
     return grid
 
 
-def table(*headers: str, words: int = 0) -> Table:
+def table(*headers: str, words: int = 0) -> "Table":
     """An empty table: so many columns of `words` on the left, and figures on the right."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for position, header in enumerate(headers):
         result.add_column(
@@ -37,12 +49,12 @@ def table(*headers: str, words: int = 0) -> Table:
     return result
 
 
-def add_row(table: Table, *cells: str | Text) -> None:
+def add_row(table: "Table", *cells: "str | Text") -> None:
     """Adds a row to a table."""
     table.add_row(*(paragraph(cell) if isinstance(cell, str) else cell for cell in cells))
 
 
-def notes(document: Document) -> Iterator[Text]:
+def notes(document: Document) -> Iterator["Text"]:
     """What ends an output: any warnings, and the network's credit."""
     if document.get("warnings"):
         yield paragraph(*(f"Warning: {words}" for words in document["warnings"]), style="yellow")

@@ -1,15 +1,17 @@
 """What a vehicle makes of logged trips: a prediction, or a calibration."""
 
 from collections.abc import Iterator
-
-from rich.console import RenderableType
+from typing import TYPE_CHECKING
 
 from eoprofile.basics import wording
 from eoprofile.basics.types import Document
 from eoprofile.outputs.terminal import layout
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
-def prediction(document: Document) -> Iterator[RenderableType]:
+
+def prediction(document: Document) -> Iterator["RenderableType"]:
     """The track, and its energy."""
     km, climb = document["distance_m"] / 1000, "{ascent_m:,.0f} m up, {descent_m:,.0f} m down"
     rows = [
@@ -25,7 +27,7 @@ def prediction(document: Document) -> Iterator[RenderableType]:
     yield from layout.notes(document)
 
 
-def calibration(document: Document) -> Iterator[RenderableType]:
+def calibration(document: Document) -> Iterator["RenderableType"]:
     """The errors and the figures, before and after."""
     trips = document["trips"]
     km = sum(trip["distance_m"] for trip in trips) / 1000

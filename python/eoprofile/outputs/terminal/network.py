@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-from rich.console import RenderableType
 
 from eoprofile.basics.types import Document, Floats
 from eoprofile.basics.wording import count
@@ -12,6 +12,9 @@ from eoprofile.network.network import Network
 from eoprofile.network.roads import Roads
 from eoprofile.outputs.terminal import layout
 from eoprofile.routing.results import documents
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 # Grades are counted in bins, a share of the arcs at a time, so that memory stays bounded.
 _ARCS_PER_STEP = 1 << 18
@@ -43,7 +46,7 @@ def document(network: Network) -> Document:
     }
 
 
-def blocks(document: Document) -> Iterator[RenderableType]:
+def blocks(document: Document) -> Iterator["RenderableType"]:
     """The document as facts."""
     yield layout.facts(_facts(document))
     yield from layout.notes(document)

@@ -2,19 +2,20 @@
 
 import itertools
 from collections.abc import Iterator
-
-from rich.console import RenderableType
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING
 
 from eoprofile.basics.types import Document
 from eoprofile.basics.wording import count, duration
 from eoprofile.outputs.terminal import layout
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.table import Table
+
 _MOST_PROBLEMS = 5
 
 
-def blocks(document: Document) -> Iterator[RenderableType]:
+def blocks(document: Document) -> Iterator["RenderableType"]:
     """The totals, and a row for each drive and each stop."""
     plan, chargers = document["plan"], document["chargers"]
     left_out = {
@@ -45,14 +46,14 @@ def blocks(document: Document) -> Iterator[RenderableType]:
     yield _table(plan, document["vehicle"]["capacity_kwh"])
     if direct := plan["without_buffer"]:
         lowest = layout.charge(direct["min_charge_on_route_kwh"], document)
-        yield Text(
+        yield layout.paragraph(
             f"Only the buffer calls for a stop. With --buffer 0 the trip takes "
             f"{duration(direct['duration_s'])}, and the charge falls to {lowest}."
         )
     yield from layout.notes(document)
 
 
-def _table(plan: Document, capacity_kwh: float) -> Table:
+def _table(plan: Document, capacity_kwh: float) -> "Table":
     table = layout.table("", "Time\nmin", "From\nkWh", "\n%", "To\nkWh", "\n%", words=1)
     table.add_column("", overflow="fold")
 

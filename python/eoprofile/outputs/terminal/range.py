@@ -1,15 +1,17 @@
 """All that one charge reaches."""
 
 from collections.abc import Iterator
-
-from rich.console import RenderableType
+from typing import TYPE_CHECKING
 
 from eoprofile.basics.types import Document
 from eoprofile.basics.wording import count
 from eoprofile.outputs.terminal import layout
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
-def blocks(document: Document) -> Iterator[RenderableType]:
+
+def blocks(document: Document) -> Iterator["RenderableType"]:
     """How much is in reach."""
     nodes, farthest = document["node_count"], document["farthest"]
     share = nodes / document["network"]["node_count"]

@@ -1,10 +1,9 @@
 """One route, driven from one starting charge."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-from rich.console import RenderableType
-from rich.table import Table
 
 from eoprofile.basics import wording
 from eoprofile.basics.types import Document
@@ -12,10 +11,14 @@ from eoprofile.basics.wording import duration
 from eoprofile.outputs.terminal import layout
 from eoprofile.routing.results.route import Trace
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+    from rich.table import Table
+
 _STAGES = 8
 
 
-def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
+def blocks(document: Document, trace: Trace) -> Iterator["RenderableType"]:
     """The route's figures, some points along the way, and the roads to follow."""
     route, capacity_kwh = document["route"], document["vehicle"]["capacity_kwh"]
     at_stops = route["leg_arrivals_kwh"][:-1]
@@ -42,7 +45,7 @@ def blocks(document: Document, trace: Trace) -> Iterator[RenderableType]:
     yield from layout.notes(document)
 
 
-def _waypoints(trace: Trace, capacity_kwh: float) -> Table:
+def _waypoints(trace: Trace, capacity_kwh: float) -> "Table":
     """Points at even distances, and those where something is at its extreme."""
     notes: dict[int, list[str]] = {0: ["start"]}
     for point, note in (
@@ -76,7 +79,7 @@ def _beside_fastest(fastest: Document | None) -> Iterator[tuple[str, str]]:
         )
 
 
-def _steps(steps: list[Document]) -> Table:
+def _steps(steps: list[Document]) -> "Table":
     """A row for each thing to do."""
     result = layout.table("At\nkm", "For\nkm", "Energy\nkWh")
     result.add_column("Directions\n", overflow="fold")

@@ -1,18 +1,20 @@
 """Routes from the fastest to the thriftiest."""
 
 from collections.abc import Iterator
-
-from rich.console import RenderableType
+from typing import TYPE_CHECKING
 
 from eoprofile.basics.types import Document
 from eoprofile.outputs.terminal import layout
 from eoprofile.routing.results import documents
 
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
 # To tell routes apart by their roads takes time in the square of their number.
 _MOST_NAMED = 50
 
 
-def blocks(document: Document) -> Iterator[RenderableType]:
+def blocks(document: Document) -> Iterator["RenderableType"]:
     """A row for each route."""
     routes = document["routes"]
     yield layout.facts(

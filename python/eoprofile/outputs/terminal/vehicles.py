@@ -1,12 +1,14 @@
 """A list of vehicles."""
 
 from collections.abc import Iterator
-
-from rich.console import RenderableType
+from typing import TYPE_CHECKING
 
 from eoprofile.basics.types import Document
 from eoprofile.outputs.terminal import layout
 from eoprofile.vehicles import Vehicle
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 _SPEEDS_KMH = (50, 90, 120)
 _MOST_SOURCES = 8
@@ -38,7 +40,7 @@ def document(vehicles: list[Vehicle]) -> Document:
     }
 
 
-def blocks(document: Document) -> Iterator[RenderableType]:
+def blocks(document: Document) -> Iterator["RenderableType"]:
     """A row for each vehicle, and where the figures come from."""
     vehicles = document["vehicles"]
     speeds = (f"{speed} km/h\nkWh/100km" for speed in _SPEEDS_KMH)

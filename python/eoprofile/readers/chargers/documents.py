@@ -22,7 +22,6 @@ from eoprofile.network.charger import Charger
 from eoprofile.readers.chargers import geometry, supply
 from eoprofile.readers.chargers.formats import PLAIN, Format, Outlet, Row, format_of, with_unit
 from eoprofile.readers.chargers.stations import Collector, degrees
-from eoprofile.readers.osm.chargers import Station, chargers_of
 
 _LARGEST_BYTES = 512 << 20
 # The keys under which a document holds its records, and a record the rest of its fields.
@@ -166,6 +165,8 @@ def _has_unit(key: str) -> bool:
 
 def _osm_station(tags: dict[str, str], report: Counter[str]) -> Charger | None:
     """What `read_osm` would give, or None if it would leave the station out."""
+    from eoprofile.readers.osm.chargers import Station, chargers_of
+
     station = Station({key: value for key, value in tags.items() if value}, [0])
     return next(iter(chargers_of([station], lambda _: (np.zeros(1), np.zeros(1)), report)), None)
 

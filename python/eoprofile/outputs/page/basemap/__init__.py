@@ -7,7 +7,6 @@ holds one for all zooms.
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from eoprofile.basics.types import Document, Floats, Ints
 from eoprofile.network.charger import Charger
@@ -67,6 +66,8 @@ class Basemap:
 
     def around(self, lon: Floats, lat: Floats) -> Document:
         """One sheet with everything or, if that is too much, with what is nearest to points."""
+        from scipy.spatial import KDTree
+
         step = 1 + len(lon) // _FOCUS_POINTS
         focus, roads = KDTree(self.world.project(lon[::step], lat[::step]).T), self._index
 

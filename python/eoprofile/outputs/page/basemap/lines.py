@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from eoprofile.basics.types import Document, Floats, Ints
 from eoprofile.outputs.page.basemap.world import LAST_ZOOM, meet
@@ -27,6 +26,8 @@ class Pieces(NamedTuple):
 
 def joined(pieces: Pieces, zoom: int, box: Floats | None = None) -> tuple[Document, Ints]:
     """The lines as fine as a zoom needs them, and the group of each, in rising order."""
+    import shapely
+
     across = cells_across(zoom)
     xy, starts, groups = np.rint(pieces.xy * across), pieces.starts, pieces.groups
     low, high = (each.reduceat(xy, starts, axis=1) for each in (np.minimum, np.maximum))
