@@ -4,6 +4,7 @@ import heapq
 import math
 import random
 from collections import Counter
+from functools import cache
 from itertools import pairwise, product
 
 import pytest
@@ -37,6 +38,9 @@ class Grid:
         self.exits = {n: [b for a, b in self.way_of if a == n] for n in self.points}
         for number in range(rng.randint(2, 12)):
             self._add_rule(rng, number)
+        # The rules are complete, so each of these questions has one answer.
+        for name in ("allows", "is_mid_road", "always_has_way_round"):
+            setattr(self, name, cache(getattr(self, name)))
 
     def _add_street(self, rng, a, b, local):
         oneway = rng.random() < 0.2

@@ -34,9 +34,9 @@ class Instance:
         )
 
     def whole(self, kwh):
-        units = kwh / self.unit
-        assert abs(units - round(units)) < 1e-6, f"{kwh} kWh is not a whole number of units"
-        return round(units)
+        whole = round(units := float(kwh) / self.unit)
+        assert abs(units - whole) < 1e-6, f"{kwh} kWh is not a whole number of units"
+        return whole
 
     def arrivals(self, origin, charge):
         """The most charge at each node, by driving every arc until nothing improves."""
@@ -46,9 +46,8 @@ class Instance:
         while improved:
             improved = False
             for tail, head, energy in self.arcs:
-                left = min(best[tail] - energy, self.capacity)
-                if best[tail] != STRANDED and left > best[head]:
-                    best[head], improved = left, True
+                if best[tail] - energy > best[head] < self.capacity and best[tail] != STRANDED:
+                    best[head], improved = min(best[tail] - energy, self.capacity), True
         return best
 
     def has_road(self, origin, destination):
@@ -58,7 +57,7 @@ class Instance:
     def replay(self, route, origin, destination, charge):
         """Drives the route arc by arc, checks all that it claims, and returns the arrival."""
         nodes, charges = [origin], [charge]
-        for arc in route.arcs:
+        for arc in route.arcs.tolist():
             tail, head, energy = self.arcs[arc]
             assert tail == nodes[-1]
             assert charges[-1] >= energy
@@ -67,7 +66,7 @@ class Instance:
         assert nodes[-1] == destination
         assert len(set(nodes)) == len(nodes)
         assert route.nodes.tolist() == nodes
-        assert [self.whole(kwh) for kwh in route.trace.charge_kwh] == charges
+        assert [self.whole(kwh) for kwh in route.trace.charge_kwh.tolist()] == charges
         assert self.whole(route.arrival_kwh) == charges[-1]
         assert self.whole(route.energy_kwh) == charge - charges[-1]
         return charges[-1]

@@ -44,12 +44,12 @@ def all_ways(router, places, **options):
 
 def check_against_routes(many, profiles, charge_kwh):
     names = "energy_kwh", "distance_m", "duration_s"
-    figures = np.array([getattr(many, name)(charge_kwh).ravel() for name in names]).T
+    figures = np.array([getattr(many, name)(charge_kwh).ravel() for name in names]).T.tolist()
     for own, profile in zip(figures, profiles, strict=True):
         expected = [math.inf] * 3
         if profile.min_charge_kwh <= charge_kwh:
             expected = [getattr(profile.route(charge_kwh), name) for name in names]
-        assert own == pytest.approx(expected, rel=1e-9, abs=1e-9)
+        assert own == expected or own == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -67,12 +67,13 @@ def test_fastest_means_the_least_time_and_then_the_least_energy(seed, ties):
     best = dict(nx.all_pairs_bellman_ford_path_length(graph))
     for many, profiles in all_ways(router, range(14), fastest=True):
         frame = many.to_frame()
+        status, duration_s = frame.status.to_dict(), frame.duration_s.to_dict()
         for cell, (origin, destination) in enumerate(product(range(14), repeat=2)):
             if destination not in best[origin]:
-                assert frame.status[cell] == "no_road"
+                assert status[cell] == "no_road"
                 continue
             micros = round(best[origin][destination] / 10**12)
-            assert round(frame.duration_s[cell] * 1e6) == micros
+            assert round(duration_s[cell] * 1e6) == micros
             for _, net_kwh, _ in profiles[cell].labels:
                 assert round(net_kwh * 1e6) == best[origin][destination] - micros * 10**12
         check_against_routes(many, profiles, 4)

@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import gpxpy
 import numpy as np
@@ -36,14 +37,15 @@ class Round:
 
     def best(self, floor, legs):
         """The least time that keeps `floor`, where `legs(node, charge)` yields the drives."""
+        stops, onward = cache(self.charging.stops), cache(lambda *start: list(legs(*start, floor)))
 
         def moves(state):
             passed, node, charge, may_go = state
             if passed + 1 < len(self.places) and node == self.places[passed + 1]:
                 yield 0, (passed + 1, node, charge, True)
-            for wait, level in self.charging.stops(node, charge):
+            for wait, level in stops(node, charge):
                 yield wait, (passed, node, level, True)
-            for seconds, end, left, goes_on in legs(node, charge, floor) if may_go else ():
+            for seconds, end, left, goes_on in onward(node, charge) if may_go else ():
                 yield seconds, (passed, end, left, goes_on)
 
         times = (
@@ -53,14 +55,24 @@ class Round:
         ends = (t for s, t in times.items() if s[:2] == last and s[2] >= self.charging.arrival)
         return min(ends, default=math.inf)
 
+    @cached_property
+    def _drives(self):
+        return drives(self.charging.instance)
+
+    @cached_property
+    def _quickest_paths(self):
+        """For each node, the quickest path to each other."""
+        instance = self.charging.instance
+        every = (sorted(simple_paths(instance, node)) for node in range(instance.node_count))
+        return [{path[0]: path for path in reversed(ways)}.values() for ways in every]
+
     def any_arc(self, node, charge, floor):
-        for seconds, (end, left) in drives(self.charging.instance, node, charge):
+        for seconds, (end, left) in self._drives((node, charge)):
             if left >= floor:
                 yield seconds, end, left, True
 
     def fastest(self, node, charge, floor):
-        ways = sorted(simple_paths(self.charging.instance, node))
-        for end, seconds, energies in {path[0]: path for path in reversed(ways)}.values():
+        for end, seconds, energies in self._quickest_paths[node]:
             lefts = [self.charging._left(charge, energies[:n]) for n in range(len(energies) + 1)]
             if min(lefts) >= floor:
                 yield seconds, end, lefts[-1], False

@@ -48,6 +48,7 @@ def check_profile(instance, profile, origin, destination, arrivals):
 
 def check_route(instance, router, algorithm, origin, destination, arrivals):
     possible = np.flatnonzero(arrivals != STRANDED)
+    has_road = instance.has_road(origin, destination)
     for charge, arrival in enumerate(arrivals.tolist()):
         query = {"charge_kwh": charge * instance.unit, "algorithm": algorithm}
         if arrival != STRANDED:
@@ -57,7 +58,7 @@ def check_route(instance, router, algorithm, origin, destination, arrivals):
         with pytest.raises(eo.NoRouteError) as caught:
             router.route(origin, destination, **query)
         short = isinstance(caught.value, eo.InsufficientChargeError)
-        assert short == instance.has_road(origin, destination)
+        assert short == has_road
         if short:
             needed = possible[0] * instance.unit if len(possible) else math.inf
             assert caught.value.needed_kwh == pytest.approx(needed, abs=1e-9)

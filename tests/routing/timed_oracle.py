@@ -3,7 +3,9 @@
 import heapq
 import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -34,27 +36,45 @@ def costly_haste(seed, side, capacity):
 
 def earliest(moves, start):
     """The least time to each state, where `moves(state)` yields (seconds, next state)."""
-    times, queue = {}, [(0.0, start)]
+    times, queue = {start: 0.0}, [(0.0, start)]
     while queue:
         time, state = heapq.heappop(queue)
-        if state not in times:
-            times[state] = time
+        if time == times[state]:
             for seconds, after in moves(state):
-                heapq.heappush(queue, (time + seconds, after))
+                if time + seconds < times.get(after, math.inf):
+                    times[after] = time + seconds
+                    heapq.heappush(queue, (time + seconds, after))
     return times
 
 
-def drives(instance, node, charge):
+def exits(instance):
+    """For each node, the (head, energy, seconds) of the arcs that leave it."""
+    found = [[] for _ in range(instance.node_count)]
     for (tail, head, energy), seconds in zip(
         instance.arcs, instance.extras["duration_s"], strict=True
     ):
-        if tail == node and charge >= energy:
-            yield seconds, (head, min(charge - energy, instance.capacity))
+        found[tail].append((head, energy, float(seconds)))
+    return found
+
+
+def drives(instance):
+    """The moves from a (node, charge) along one arc."""
+    leaving = exits(instance)
+
+    def moves(state):
+        node, charge = state
+        return [
+            (seconds, (head, min(charge - energy, instance.capacity)))
+            for head, energy, seconds in leaving[node]
+            if charge >= energy
+        ]
+
+    return moves
 
 
 def pareto_front(instance, origin, destination, charge):
     """(seconds, arrival) by rising time, from the earliest visit of each node with each charge."""
-    times = earliest(lambda state: drives(instance, *state), (origin, charge))
+    times = earliest(drives(instance), (origin, charge))
     ends = [(round(time, 4), -left) for (node, left), time in times.items() if node == destination]
     front = []
     for time, minus_left in sorted(ends):
@@ -74,7 +94,7 @@ def replay(instance, route, origin, destination, charge):
         charges.append(min(charges[-1] - energy, instance.capacity))
     assert node == destination
     assert route.nodes.tolist() == [origin, *(instance.arcs[arc][1] for arc in route.arcs)]
-    assert [instance.whole(kwh) for kwh in route.trace.charge_kwh] == charges
+    assert [instance.whole(kwh) for kwh in route.trace.charge_kwh.tolist()] == charges
     assert instance.whole(route.arrival_kwh) == charges[-1]
     assert route.duration_s == pytest.approx(time)
     return round(time, 4), charges[-1]
@@ -82,14 +102,12 @@ def replay(instance, route, origin, destination, charge):
 
 def simple_paths(instance, origin):
     """Every path from `origin` that passes no node twice, as (last node, seconds, energies)."""
-    stack = [([origin], 0.0, [])]
+    stack, leaving = [([origin], 0.0, [])], exits(instance)
     while stack:
         nodes, time, energies = stack.pop()
         yield nodes[-1], time, energies
-        for (tail, head, energy), seconds in zip(
-            instance.arcs, instance.extras["duration_s"], strict=True
-        ):
-            if tail == nodes[-1] and head not in nodes:
+        for head, energy, seconds in leaving[nodes[-1]]:
+            if head not in nodes:
                 stack.append(([*nodes, head], time + seconds, [*energies, energy]))
 
 
@@ -102,6 +120,7 @@ class Charging:
     curve: list  # (from which charge, kW)
     overhead_s: float
     arrival: int
+    _known: dict = field(default_factory=dict, init=False, repr=False)
 
     def unit_s(self, power_kw, charge):
         """The time from `charge` to one unit more."""
@@ -109,18 +128,21 @@ class Charging:
         return self.instance.unit * 3600 / min(power_kw, car_kw)
 
     def stops(self, node, charge):
+        """The time to each charge that a stop at the node can give, at each of its chargers."""
+        found = []
         for place, power_kw in self.chargers:
-            time = self.overhead_s
-            for level in range(charge, self.instance.capacity + 1 if place == node else 0):
-                yield time, level
-                time += self.unit_s(power_kw, level)
+            if place == node:
+                steps_s = self._steps_s(power_kw)[charge:]
+                times = accumulate(steps_s, initial=self.overhead_s)
+                found += zip(times, range(charge, self.instance.capacity + 1), strict=True)
+        return found
 
     def best_of_all(self, origin, destination, charge):
         """The least time over all walks and all amounts of charge."""
+        onward = drives(self.instance)
 
         def moves(state):
-            yield from drives(self.instance, *state)
-            yield from ((time, (state[0], level)) for time, level in self.stops(*state))
+            return onward(state) + [(time, (state[0], level)) for time, level in self.stops(*state)]
 
         return self._finish(earliest(moves, (origin, charge)), destination)
 
@@ -129,13 +151,16 @@ class Charging:
         starts = {origin, *(node for node, _ in self.chargers)}
         paths = {start: list(simple_paths(self.instance, start)) for start in starts}
 
+        @cache
         def legs(node, charge):
+            found = []
             for end in starts | {destination}:
                 ways = [
                     (time, self._left(charge, way)) for to, time, way in paths[node] if to == end
                 ]
                 chosen = [min(ways), max(ways, key=lambda way: way[::-1])] if ways else []
-                yield from ((time, (end, left)) for time, left in chosen if left >= 0)
+                found += [(time, (end, left)) for time, left in chosen if left >= 0]
+            return found
 
         def moves(state):
             if state == (-1, charge):
@@ -165,6 +190,13 @@ class Charging:
         assert charge >= self.arrival
         assert plan.duration_s == pytest.approx(total)
         return total
+
+    def _steps_s(self, power_kw):
+        """`unit_s` from each charge."""
+        if (key := (power_kw, *self.curve)) not in self._known:
+            levels = range(self.instance.capacity)
+            self._known[key] = [self.unit_s(power_kw, level) for level in levels]
+        return self._known[key]
 
     def _left(self, charge, energies):
         for energy in energies:
