@@ -141,7 +141,6 @@ def test_an_interrupted_build_leaves_nothing(grid, tmp_path, function, name, sta
         cwd=tmp_path,
         env=os.environ | {"TMPDIR": str(tmp_path)},
         stdout=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as build:
         assert build.stdout.readline() == b"1\n"
         build.send_signal(getattr(signal, name))

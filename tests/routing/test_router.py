@@ -200,6 +200,7 @@ def test_an_empty_batch():
 
 
 def test_ctrl_c_ends_a_batch():
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     # Hours of work, unless the signal gets through.
     router = hilly_grid(0, side=150, capacity=900).router()
     corners = np.full(1_000_000, 0), np.full(1_000_000, 150 * 150 - 1)
