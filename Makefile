@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := pytest --numprocesses auto --dist loadfile
+PYTEST := pytest --numprocesses auto --dist worksteal
 # The slowest tests, which check the Rust core, the energies or scripts in a browser.
 SLOW := tests/routing tests/test_mutations.py tests/vehicles/test_vehicle_presets.py \
 	tests/readers/test_osm_real.py tests/readers/test_osmnx.py tests/outputs/test_page.py \

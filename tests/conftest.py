@@ -1,6 +1,7 @@
+import gc
 import os
 import signal
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 
 import pytest
@@ -8,8 +9,40 @@ from hypothesis import settings
 
 import eoprofile as eo
 
+# The workers fill the cores already, and the threads of BLAS would only spin beside them.
+# The workers inherit this, and so does each process that a test starts.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Generates the usual example once, for the tests and for the commands that they run.
+
+    Each caller still gets a network of its own, which has worked nothing out yet. They share only
+    the arrays, which are read-only. Other seeds are generated every time.
+    """
+    from eoprofile.readers import example
+
+    generate = example.example_network
+    untouched = cache(generate)
+
+    @wraps(generate)
+    def example_network(**options):
+        if options:
+            return generate(**options)
+        network = object.__new__(eo.Network)
+        vars(network).update(vars(untouched()))
+        return network
+
+    eo.example_network = example.example_network = example_network
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from walking all the imported libraries again and again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
