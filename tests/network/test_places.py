@@ -78,6 +78,7 @@ def test_every_search_from_and_to_mid_arc(block):
         trip = [points[a] + (points[b] - points[a]) * quarters / 4 for a, b, quarters in ends]
         model, source, sink = cut(instance, ends)
         profiles = [router.profile(*trip, algorithm=name) for name in PROFILE_SEARCHES]
+        has_road, reached = model.has_road(source, sink), []
         for charge in range(instance.capacity + 1):
             arrival = model.arrivals(source, charge)[sink]
             expected = math.inf if arrival == STRANDED else charge - arrival
@@ -86,7 +87,7 @@ def test_every_search_from_and_to_mid_arc(block):
                 with pytest.raises(eo.NoRouteError) as caught:
                     router.route(*trip, charge_kwh=charge)
                 short = isinstance(caught.value, eo.InsufficientChargeError)
-                assert short == model.has_road(source, sink)
+                assert short == has_road
                 continue
             routes = [one.route(charge) for one in profiles]
             routes += [router.route(*trip, charge_kwh=charge, algorithm=a) for a in CHARGE_SEARCHES]
@@ -94,9 +95,8 @@ def test_every_search_from_and_to_mid_arc(block):
                 trace = route.trace
                 assert len(trace.charge_kwh) == len(trace.lon)
                 assert route.arrival_kwh == trace.charge_kwh[-1] == arrival
-                assert np.allclose(
-                    np.column_stack([trace.lat, trace.lon])[[0, -1]], trip, rtol=1e-12
-                )
+                reached.append([(trace.lat[at], trace.lon[at]) for at in (0, -1)])
+        assert np.allclose(np.reshape(reached, (-1, 2, 2)), trip, rtol=1e-12), seed
         feasible += profiles[0].feasible
     assert feasible > 80
 
