@@ -1,6 +1,6 @@
 //! Driving times, in whole microseconds.
 
-use crate::energy::floor;
+use crate::floats::nearest_whole;
 use crate::{ArcId, OpenRoads, Path, Step, Tour};
 
 /// A duration in whole microseconds.
@@ -13,7 +13,7 @@ pub(crate) const NEVER: Micros = 1 << 61;
 
 #[inline]
 pub(crate) fn micros(seconds: f64) -> Micros {
-    floor(seconds * MICROS_PER_S + 0.5).min(NEVER)
+    (nearest_whole(seconds * MICROS_PER_S) as Micros).min(NEVER)
 }
 
 impl OpenRoads {

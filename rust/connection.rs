@@ -117,27 +117,32 @@ impl OpenRoads {
         // For each node, the length of the arc by which the walk first came to it.
         let mut seen: [FxHashMap<Node, f64>; 2] =
             (queues.each_ref()).map(|nodes| nodes.iter().map(|&node| (node, 0.0)).collect());
-        let (mut inside_m, mut scanned_m) = (0.0, [self.layout.length_m(arc); 2]);
-        let mut step = 0;
+        let (mut inside_m, mut step) = (0.0, 0);
         let verdict = loop {
             if in_core == [true; 2] || inside_m >= MAIN_LENGTH_M {
                 break Some(true);
             }
             let side = step % 2;
             let Some(&node) = queues[side].get(step / 2) else {
-                break (scanned_m[side] < MAIN_LENGTH_M).then_some(false);
+                let edges = queues[side]
+                    .iter()
+                    .flat_map(|&node| self.edges_at(node, Direction::BOTH[side]));
+                let within = edges
+                    .filter(|&(edge, _)| self.is_open(edge))
+                    .map(|(edge, _)| self.road(edge));
+                let mut arcs = Vec::from_iter(within.chain([arc]));
+                arcs.sort_unstable();
+                arcs.dedup();
+                let most_m: f64 = arcs.into_iter().map(|arc| self.layout.length_m(arc)).sum();
+                break (most_m < MAIN_LENGTH_M).then_some(false);
             };
-            for (edge, next) in self.edges_at(node, [Forward, Backward][side]) {
-                if self.is_open(edge) {
-                    let length_m = self.layout.length_m(self.road(edge));
-                    scanned_m[side] += length_m;
-                    if !seen[side].contains_key(&next) {
-                        seen[side].insert(next, length_m);
-                        queues[side].push(next);
-                        in_core[side] |= self.is_surely_main(next);
-                        if seen[1 - side].contains_key(&next) {
-                            inside_m += seen[Forward as usize][&next];
-                        }
+            for (edge, next) in self.edges_at(node, Direction::BOTH[side]) {
+                if self.is_open(edge) && !seen[side].contains_key(&next) {
+                    seen[side].insert(next, self.layout.length_m(self.road(edge)));
+                    queues[side].push(next);
+                    in_core[side] |= self.is_surely_main(next);
+                    if seen[1 - side].contains_key(&next) {
+                        inside_m += seen[Forward as usize][&next];
                     }
                 }
             }

@@ -4,9 +4,11 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use crate::energy::round_up;
+use crate::energy::{FLOAT_NOISE_MWH, MWH_PER_KWH, round_up};
 use crate::error::require;
+use crate::floats::{greater, lesser, small_ceil};
 use crate::ids::Direction::Forward;
+use crate::overlay::Driving;
 use crate::roads::motion::Motion;
 use crate::vehicle::pricing::PricedRoad;
 use crate::{ArcId, Day, Energy, Node, OpenRoads, Pricing, Result, Segment, Vehicle};
@@ -133,7 +135,7 @@ impl Costs {
                 for arc in (first..roads.road_count().min(first + SHARE)).map(|at| ArcId(at as u32))
                 {
                     let (road, count) = (pricing.road(roads, arc), roads.segments(arc).len());
-                    kwh.extend((0..count).map(|number| pricing.segment(&road, number, &mut own)));
+                    kwh.extend((0..count).map(|number| pricing.segment(&road, number, &mut own).0));
                 }
                 kwh
             };
@@ -200,19 +202,39 @@ impl Costs {
         }
     }
 
-    /// That of an open turn whose motion is at hand.
-    #[inline]
-    pub(crate) fn of_turn(
+    /// Calls `each` with the mWh and the seconds of each segment of an open road's arc.
+    #[inline(always)]
+    pub(crate) fn drive<'a>(
         &self,
-        roads: &OpenRoads,
-        turn: ArcId,
-        motion: impl FnOnce() -> Motion,
-    ) -> i64 {
-        match (self.table.get(), &self.pricing) {
-            (Some(table), _) => table.get(roads.segments(turn).start),
-            (None, pricing) => pricing
-                .as_ref()
-                .map_or(CLOSED_MWH, |own| whole_mwh(own.turn(motion()))),
+        roads: &'a OpenRoads,
+        arc: ArcId,
+        mut each: impl FnMut(i64, f64),
+    ) -> Driving<'a> {
+        let segments = roads.layout.segments(arc);
+        if let (None, Some(pricing)) = (self.table.get(), &self.pricing) {
+            let road = pricing.road(roads, arc);
+            for number in 0..segments.len() {
+                let (kwh, seconds) = pricing.segment(&road, number, &mut |_| 0.0);
+                each(whole_mwh(kwh), seconds);
+            }
+            return road.driving;
+        }
+        let (driving, table) = (
+            roads.driving(arc),
+            self.table.get().expect("there is one or the other"),
+        );
+        for (number, segment) in segments.enumerate() {
+            each(table.get(segment), driving.segment(number).seconds);
+        }
+        driving
+    }
+
+    /// The mWh of an open turn with this motion.
+    #[inline(always)]
+    pub(crate) fn of_turn(&self, roads: &OpenRoads, turn: ArcId, motion: Motion) -> i64 {
+        match &self.pricing {
+            Some(pricing) => whole_mwh(pricing.turn(motion)),
+            None => self.of(roads, turn).at(0),
         }
     }
 
@@ -224,12 +246,13 @@ impl Costs {
 }
 
 /// What no number can hold is closed.
-#[inline]
+#[inline(always)]
 fn whole_mwh(kwh: f64) -> i64 {
-    match kwh.is_nan() {
-        true => CLOSED_MWH,
-        false => round_up(kwh).clamp(-CLOSED_MWH, CLOSED_MWH),
-    }
+    let most = CLOSED_MWH as f64;
+    small_ceil(greater(
+        -most,
+        lesser(most, kwh * MWH_PER_KWH - FLOAT_NOISE_MWH),
+    ))
 }
 
 #[derive(Clone)]
@@ -260,7 +283,7 @@ impl Energies<'_> {
 }
 
 fn priced(pricing: &Pricing, road: &PricedRoad, number: usize) -> i64 {
-    whole_mwh(pricing.segment(road, number, &mut |_| 0.0))
+    whole_mwh(pricing.segment(road, number, &mut |_| 0.0).0)
 }
 
 impl Iterator for Energies<'_> {

@@ -15,7 +15,7 @@ pub const MAX_CAPACITY: Energy = 1_000_000_000;
 pub(crate) const MWH_PER_KWH: f64 = 1e6;
 
 /// A value this close to a whole mWh is that whole number: 0.1 kWh is not 100,001 mWh.
-const FLOAT_NOISE_MWH: f64 = 1e-6;
+pub(crate) const FLOAT_NOISE_MWH: f64 = 1e-6;
 
 /// Converts milliwatt-hours to kilowatt-hours.
 pub fn to_kwh(energy: Energy) -> f64 {

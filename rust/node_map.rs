@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use crate::Node;
+use crate::prefetch::prefetch;
 
 /// Neighbours have close numbers, so a search fills most of each page that it touches.
 const PAGE: usize = 64;
@@ -21,6 +22,14 @@ impl<T: Copy> NodeMap<T> {
             page_start: vec![0; node_count.div_ceil(PAGE)],
             values: vec![blank; PAGE],
         }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        prefetch(
+            &self.values,
+            self.page_start[node.index() / PAGE] as usize + node.index() % PAGE,
+        );
     }
 
     #[cold]

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::connection::Reachability;
+use crate::floats::lesser;
 use crate::roads::layout::traits::{BACKWARD, BYPASS, ROUNDABOUT};
 use crate::roads::motion::{KMH_PER_MPS, Motion, ROUNDABOUT_KMH};
 use crate::{ArcId, EdgeId, Roads};
@@ -62,7 +63,7 @@ impl OpenRoads {
             closes_by_choice: overlay.closed_traits != 0
                 || overlay.avoids_motorways
                 || overlay.avoids_ferries
-                || overlay.closed_limits.first() == Some(&true),
+                || overlay.closed_limits.get(roads.layout.no_limit as usize) == Some(&true),
             closes_any: overlay.closed_limits.contains(&true),
             retimed: (overlay
                 .top_speed_kmh
@@ -132,11 +133,9 @@ impl OpenRoads {
         let layout = &self.layout;
         if let Some(edge) = self.edge_of_turn(arc) {
             // A car may still turn round before a limit.
-            return self.closes_any
-                && self.road_before(edge).is_some_and(|before| {
-                    self.keeps_out(&layout.end_limit, before)
-                        && !layout.leads_back(before, self.road(edge))
-                });
+            return (self.road_before(edge)).is_some_and(|before| {
+                self.ends_at_limit(before) && !layout.leads_back(before, self.road(edge))
+            });
         }
         let overlay = &self.overlay;
         let by_choice = || {
@@ -158,6 +157,12 @@ impl OpenRoads {
         limits.get(arc.index()).and_then(closed) == Some(&true)
     }
 
+    /// Whether a limit may close some of the turns after a road's arc.
+    #[inline(always)]
+    pub(crate) fn ends_at_limit(&self, arc: ArcId) -> bool {
+        self.closes_any && self.keeps_out(&self.layout.end_limit, arc)
+    }
+
     /// Whether an edge's turn and its road are both open.
     #[inline]
     pub fn is_open(&self, edge: EdgeId) -> bool {
@@ -165,7 +170,7 @@ impl OpenRoads {
     }
 
     /// How a car drives along a road's arc.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn driving(&self, arc: ArcId) -> Driving<'_> {
         let (layout, segments) = (&self.layout, self.layout.segments(arc));
         let measured_kmh = self.measured_kmh(arc).filter(|&kmh| kmh > 0.0);
@@ -181,6 +186,7 @@ impl OpenRoads {
         }
         Driving {
             kmh,
+            mps: kmh / KMH_PER_MPS,
             is_measured: measured_kmh.is_some(),
             has_turns: self.has_turns(),
             lengths_m: layout.length_m.get(segments.clone()).unwrap_or_default(),
@@ -196,18 +202,18 @@ impl OpenRoads {
     /// How a car passes the turn of an edge.
     #[inline]
     pub(crate) fn turning(&self, edge: EdgeId) -> Motion {
-        self.turning_into(edge, &self.driving(self.road(edge)))
+        let arriving = self
+            .road_before(edge)
+            .and_then(|arc| self.driving(arc).arriving_mps());
+        self.turning_at(edge, arriving, self.driving(self.road(edge)).leaving_mps())
     }
 
-    /// The same, where the road after it is at hand.
-    #[inline]
-    pub(crate) fn turning_into(&self, edge: EdgeId, after: &Driving) -> Motion {
-        match self.road_before(edge).map(|arc| self.driving(arc)) {
-            Some(before) if !before.is_measured => {
-                let arriving = before.mps_at(before.lengths_m.len());
-                Motion::round(&self.turns, edge, arriving, after.mps_at(0))
-            }
-            _ => Motion::default(),
+    /// The same, where the speeds of the roads before and after it are at hand.
+    #[inline(always)]
+    pub(crate) fn turning_at(&self, edge: EdgeId, arriving: Option<f64>, leaving: f64) -> Motion {
+        match arriving {
+            Some(arriving) => Motion::round(&self.turns, edge, arriving, leaving),
+            None => Motion::default(),
         }
     }
 
@@ -226,6 +232,7 @@ impl OpenRoads {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Driving<'a> {
     kmh: f64,
+    mps: f64,
     /// Whether that speed is a mean, with all stops in it.
     pub is_measured: bool,
     has_turns: bool,
@@ -236,19 +243,30 @@ pub(crate) struct Driving<'a> {
 }
 
 impl Driving<'_> {
-    #[inline]
+    #[inline(always)]
     fn mps_at(&self, point: usize) -> f64 {
-        let top = self.kmh / KMH_PER_MPS;
-        (self.bends_mps.get(point)).map_or(top, |&bend| bend.min(top))
+        (self.bends_mps.get(point)).map_or(self.mps, |&bend| lesser(bend, self.mps))
+    }
+
+    /// The speed at the arc's tail.
+    #[inline(always)]
+    pub fn leaving_mps(&self) -> f64 {
+        self.mps_at(0)
+    }
+
+    /// That at its head; `None` if its speed already holds the turns after it.
+    #[inline(always)]
+    pub fn arriving_mps(&self) -> Option<f64> {
+        (!self.is_measured).then(|| self.mps_at(self.lengths_m.len()))
     }
 
     /// The motion on one of the arc's segments.
-    #[inline]
+    #[inline(always)]
     pub fn segment(&self, number: usize) -> Motion {
         let length_m = self.lengths_m.get(number).copied().unwrap_or(f64::NAN);
         if self.has_turns {
             let ends = [self.mps_at(number), self.mps_at(number + 1)];
-            return Motion::along(length_m, self.kmh / KMH_PER_MPS, ends);
+            return Motion::along(length_m, self.mps, ends);
         }
         let steady_s = || length_m / self.kmh * KMH_PER_MPS;
         Motion {

@@ -1,6 +1,5 @@
 //! The position, distance and time at each point of a tour.
 
-use crate::prefetch::prefetch;
 use crate::roads::layout::Along;
 use crate::roads::shapes::wrapped;
 use crate::{ArcId, OpenRoads, Step, Tour};
@@ -19,18 +18,10 @@ impl Trace {
     /// Follows a tour.
     pub fn new(tour: &Tour, roads: &OpenRoads) -> Self {
         let layout = &roads.layout;
-        // In a pass of their own, the waits for memory overlap.
-        let mut room = 1;
-        let arcs = tour.legs.iter().flat_map(|leg| &leg.arcs);
-        for &arc in arcs.filter(|&&arc| !roads.is_turn(arc)) {
-            let segments = layout.segments(arc);
-            room += segments.len();
-            prefetch(&layout.length_m, segments.start);
-            for points in [&layout.lon, &layout.lat, &layout.elevation_m] {
-                prefetch(&points.shape, segments.start - arc.index());
-                prefetch(&points.nodes, layout.head[arc.index()] as usize);
-            }
-        }
+        let arcs = tour.legs.iter().flat_map(|leg| leg.arcs.iter().copied());
+        let arcs = arcs.filter(|&arc| !roads.is_turn(arc));
+        roads.prefetch_arcs(arcs.clone());
+        let room = 1 + arcs.map(|arc| layout.segments(arc).len()).sum::<usize>();
         let mut trace = Self {
             columns: [0; 5].map(|_| Vec::with_capacity(room)),
             ..Self::default()

@@ -147,6 +147,26 @@ def test_a_file_of_format_version_2_opens_whole():
     assert detours == (["West Road", "Detour"],) * 3
 
 
+def test_a_file_of_format_version_3_opens_whole():
+    """A generated and prepared map. Slip roads pass beside the Ring, and a low road leaves them."""
+    file = DATA / "version-3.eop"
+    assert hashlib.sha256(file.read_bytes()).hexdigest().startswith("1c96b7e6a4ac06891b0b6c01")
+    network = eo.Network.load(file)
+    assert [charger.name for charger in network.chargers] == ["Lea"]
+    car = eo.Vehicle(eo.PhysicsModel(mass_kg=1500, drag_area_m2=0.6), capacity_kwh=10)
+
+    def fastest(car, destination, **day):
+        router = eo.Router(network, car, conditions=eo.Conditions(**day))
+        return router.fastest(1, destination, charge_kwh=5)
+
+    assert fastest(car, 4).nodes.tolist() == [1, 2, 3, 4]
+    assert fastest(car, 4).distance_m == pytest.approx(2891, abs=1)
+    assert fastest(car, 4, speeds={2: 0}).nodes.tolist() == [1, 2, 5, 3, 4]
+    assert fastest(car, 6).roads[-1].name == "Low Road"
+    with pytest.raises(eo.NoRouteError, match="a height limit"):
+        fastest(car.replace(height_m=2.5), 6)
+
+
 def test_a_vehicle_of_format_1_gives_the_numbers_of_its_release():
     car = eo.Vehicle.load(DATA / "vehicle-1.toml", payload_kg=100, auxiliary_kw=1)
     kwh = [0.12747841333333335, 0.47666162861111117, 0.001219522692307645]

@@ -116,6 +116,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         for module, names in _NAMES_BY_MODULE.items():
             if name in names:
+                # Nearly every program needs it, and its first router should not wait for it.
+                import_module("eoprofile.routing.router")
                 globals()[name] = value = getattr(import_module(f"eoprofile.{module}"), name)
                 return value
         raise AttributeError(f"module 'eoprofile' has no attribute {name!r}")

@@ -35,6 +35,7 @@ class Layout:
         node_count: int,
         arrays: Mapping[str, NDArray[Any]],
         classes: Sequence[tuple[int, bool, bool]],
+        no_limit: int,
     ) -> None:
         """Shares the arrays of `Roads` and `duration_s`, which must never change.
 

@@ -13,6 +13,7 @@ use std::ops::Range;
 use crate::array::{Array, stored};
 use crate::error::require;
 use crate::ids::NONE;
+use crate::prefetch::prefetch;
 use crate::roads::adjacency::Groups;
 use crate::{Monitor, Node, Result};
 
@@ -198,6 +199,11 @@ impl EliminationTree {
     pub fn upper(&self, rank: u32) -> &[u32] {
         let start = self.first_up[rank as usize] as usize;
         &self.upper[start..start + usize::from(self.up_count[rank as usize])]
+    }
+
+    #[inline]
+    pub fn prefetch_rank(&self, node: Node) {
+        prefetch(&self.rank_of, node.index());
     }
 
     /// `rank`, its parent, and so on to the root.

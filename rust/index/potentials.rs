@@ -12,6 +12,7 @@ use super::hierarchy::Hierarchy;
 use super::scalar::ScalarIndex;
 use super::search_space::SearchSpace;
 use crate::array::{Array, stored};
+use crate::floats::lesser;
 use crate::ids::Direction;
 use crate::node_map::NodeMap;
 use crate::prefetch::prefetch;
@@ -115,7 +116,8 @@ pub(crate) struct Potential<'a> {
     bounds: &'a LowerBounds,
     tree: &'a EliminationTree,
     direction: Direction,
-    weights: Weights,
+    pub weights: Weights,
+    goals: Vec<(Node, f64)>,
     /// By rank; NaN until it is known.
     known: NodeMap<f64>,
     stack: Vec<u32>,
@@ -135,6 +137,7 @@ impl<'a> Potential<'a> {
             tree,
             direction,
             weights,
+            goals: goals.into(),
             known: NodeMap::new(tree.node_count(), f64::NAN),
             stack: Vec::new(),
         };
@@ -148,9 +151,9 @@ impl<'a> Potential<'a> {
             let (here, above, back) = (down[position], space.above(position), direction.opposite());
             if here < f64::INFINITY {
                 let depths = bounds.times.shortcuts(rank, back).map(|(to, _)| to);
-                for (to, slot) in depths.zip(bounds.times.slots(rank, back)) {
+                for (to, (_, weight)) in depths.zip(potential.shortcuts(rank, back)) {
                     let least = &mut down[above.of(to)];
-                    *least = lesser(*least, here + potential.weight(slot));
+                    *least = lesser(*least, here + weight);
                 }
             }
         }
@@ -160,22 +163,44 @@ impl<'a> Potential<'a> {
         potential
     }
 
+    pub fn with_weights(self, weights: Weights) -> Self {
+        Self::new(self.bounds, self.tree, self.direction, weights, &self.goals)
+    }
+
     #[inline(always)]
-    fn weight(&self, slot: usize) -> f64 {
-        let (least, weights) = (self.bounds.shortcuts[slot].least, &self.weights);
-        let [a, b, c] = [0, 1, 2].map(|at| weights.metrics[at] * f64::from(least[at] as i32));
-        match weights.time {
-            0.0 => a + b + c,
-            factor => a + b + c + factor * self.bounds.times.weights()[slot] as f64,
-        }
+    pub fn prefetch(&self, node: Node) {
+        self.tree.prefetch_rank(node);
+    }
+
+    /// The upper end's rank and the weight of each of a node's shortcuts.
+    #[inline(always)]
+    fn shortcuts(
+        &self,
+        rank: u32,
+        direction: Direction,
+    ) -> impl Iterator<Item = (u32, f64)> + use<'a> {
+        let (slots, Weights { time, metrics }) =
+            (self.bounds.times.slots(rank, direction), self.weights);
+        let times = &self.bounds.times.weights()[slots.clone()];
+        (self.bounds.shortcuts[slots].iter().zip(times)).map(move |(shortcut, micros)| {
+            let term = |at: usize| metrics[at] * f64::from(shortcut.least[at] as i32);
+            let timed = if time == 0.0 {
+                0.0
+            } else {
+                time * *micros as f64
+            };
+            (shortcut.upper, term(0) + term(1) + (term(2) + timed))
+        })
     }
 
     /// The least by way of the node's upper neighbours, which must be known.
-    #[inline]
+    #[inline(always)]
     fn upward(&self, rank: u32) -> f64 {
-        let onward =
-            |slot: usize| self.weight(slot) + self.known[Node(self.bounds.shortcuts[slot].upper)];
-        (self.bounds.times.slots(rank, self.direction).map(onward)).fold(f64::INFINITY, lesser)
+        let mut least = f64::INFINITY;
+        for (upper, weight) in self.shortcuts(rank, self.direction) {
+            least = lesser(least, weight + self.known[Node(upper)]);
+        }
+        least
     }
 
     /// Infinite if no road leads to a goal.
@@ -196,16 +221,13 @@ impl<'a> Potential<'a> {
             }
             let first = self.bounds.times.slots(rank, self.direction).start;
             prefetch(&self.bounds.shortcuts, first);
+            if self.weights.time != 0.0 {
+                prefetch(self.bounds.times.weights(), first);
+            }
             self.stack.push(rank);
         }
         while let Some(rank) = self.stack.pop() {
             self.known[Node(rank)] = self.upward(rank);
         }
     }
-}
-
-/// `f64::min` without its care for NaN.
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if b < a { b } else { a }
 }

@@ -109,7 +109,11 @@ impl PyStations {
             tolerance,
         };
         let plan = interruptible(py, Some(advance), |monitor| {
-            on_threads(None, || trip.with(|trip| trip.plan(&charging, monitor)))
+            on_threads(None, || {
+                self.router
+                    .graph()
+                    .with_helper(|| trip.with(|trip| trip.plan(&charging, monitor)))
+            })
         })?;
         Ok(match plan {
             Plan::Found(stages, stops) => (Some(self.found(trip, stages, &stops)), None),

@@ -21,6 +21,7 @@ impl PyLayout {
         node_count: usize,
         arrays: &Bound<PyAny>,
         classes: Vec<(u8, bool, bool)>,
+        no_limit: u32,
     ) -> PyResult<Self> {
         let points = |name: &str| -> PyResult<Points> {
             Ok(Points {
@@ -52,6 +53,7 @@ impl PyLayout {
             traits: shared(&arrays.get_item("traits")?)?,
             limit: shared(&arrays.get_item("limit")?)?,
             end_limit: shared(&arrays.get_item("end_limit")?)?,
+            no_limit,
             control: shared(&arrays.get_item("control")?)?,
         }))
     }

@@ -205,7 +205,12 @@ impl PyRouter {
                 .iter()
                 .map(|spot| (&spot.place, spot.distance_m))
                 .unzip();
-            Ok((self.0.profile_via(&places, algorithm, monitor)?, snap_m))
+            Ok((
+                self.0
+                    .graph()
+                    .with_helper(|| self.0.profile_via(&places, algorithm, monitor))?,
+                snap_m,
+            ))
         })?;
         Ok(PyEnvelope::of(&self.0, answer, snap_m))
     }
@@ -228,7 +233,9 @@ impl PyRouter {
             junctions,
             roads: parts,
         } = interruptible(py, None, |monitor| {
-            self.0.range(start, charge, round_trip, with_roads, monitor)
+            self.0
+                .graph()
+                .with_helper(|| self.0.range(start, charge, round_trip, with_roads, monitor))
         })?;
         Ok((
             PyArray1::from_iter(
@@ -265,7 +272,12 @@ impl PyRouter {
         let (start, end) = (location(origin, roads)?, location(destination, roads)?);
         Ok(origin.py().detach(|| {
             let [from, to] = start.trip_to(&end, roads);
-            query(&from.place, &to.place, vec![from.distance_m, to.distance_m])
+            let ask = || query(&from.place, &to.place, vec![from.distance_m, to.distance_m]);
+            if self.0.has_index() {
+                ask()
+            } else {
+                self.0.graph().with_helper(ask)
+            }
         }))
     }
 }

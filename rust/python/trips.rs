@@ -107,7 +107,9 @@ impl PyTimedTrip {
         find: impl FnOnce(TimedTrip, &Monitor) -> Result<Tradeoff> + Send,
     ) -> PyResult<Routes> {
         Ok(self.routes(interruptible(py, None, |monitor| {
-            self.with(|trip| find(trip, monitor))
+            self.router
+                .graph()
+                .with_helper(|| self.with(|trip| find(trip, monitor)))
         })?))
     }
 

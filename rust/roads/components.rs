@@ -93,7 +93,7 @@ impl Connectivity {
             let is_free = |edge| {
                 let arc = roads.road(edge);
                 let limits = [&layout.limit, &layout.end_limit].map(|all| all[arc.index()]);
-                limits == [0; 2] && !layout.has_trait(arc, BYPASS)
+                limits == [layout.no_limit; 2] && !layout.has_trait(arc, BYPASS)
             };
             let free = Components::new(roads, is_free, |longest_m| longest_m.max(MAIN_LENGTH_M));
             if let Some(arc) = layout.arcs().find(|&arc| free.is_main(arc)) {

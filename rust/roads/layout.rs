@@ -86,6 +86,8 @@ pub struct Layout {
     pub limit: Array<u32>,
     /// The number of the limit on driving on from each arc's end.
     pub end_limit: Array<u32>,
+    /// The number of the limit that keeps nobody out.
+    pub no_limit: u32,
     /// The lights or the sign at each arc's end. Turns and bends have costs if this is given.
     pub control: Array<u8>,
 }

@@ -28,6 +28,7 @@ use crate::array::{Array, Store, Stored, stored};
 use crate::error::require;
 use crate::ids::Direction::{self, Backward, Forward};
 use crate::ids::NONE;
+use crate::prefetch::prefetch;
 use crate::{ArcId, EdgeId, Node, Result};
 
 /// All durations together stay below this, so that no sum of microseconds overflows.
@@ -352,6 +353,36 @@ impl Roads {
                 segment..segment + 1
             }
             None => self.layout.segments(arc),
+        }
+    }
+
+    /// Starts loading what it takes to price some roads' arcs. Their figures lie in the order of the
+    /// input, and so far apart.
+    pub(crate) fn prefetch_arcs(&self, arcs: impl Iterator<Item = ArcId> + Clone) {
+        let layout = &self.layout;
+        for arc in arcs.clone().map(ArcId::index) {
+            for column in [
+                &layout.first_segment,
+                &layout.tail,
+                &layout.head,
+                &layout.traits,
+                &layout.limit,
+                &layout.end_limit,
+            ] {
+                prefetch(column, arc);
+            }
+            prefetch(&layout.speed_kmh, arc);
+            prefetch(&layout.kind, arc);
+            prefetch(&layout.ferry, arc);
+        }
+        for arc in arcs {
+            let first = layout.segments(arc).start;
+            prefetch(&layout.length_m, first);
+            self.bends.prefetch(first + arc.index());
+            for points in [&layout.lon, &layout.lat, &layout.elevation_m] {
+                prefetch(&points.shape, first - arc.index());
+                prefetch(&points.nodes, layout.head[arc.index()] as usize);
+            }
         }
     }
 

@@ -4,6 +4,8 @@ use super::layout::Layout;
 use super::shapes::{Shape, angle_between};
 use super::turns::Turns;
 use crate::array::{Array, stored};
+use crate::floats::{greater, lesser, nearest_whole};
+use crate::prefetch::prefetch;
 use crate::{ArcId, EdgeId};
 
 /// How hard a driver speeds up and brakes, and how hard they corner.
@@ -34,18 +36,20 @@ pub(crate) struct Motion {
 
 impl Motion {
     /// For a car that speeds up towards `top`, and then brakes. All speeds are in m/s.
-    #[inline]
+    #[inline(always)]
     pub fn along(length_m: f64, top: f64, [start, end]: [f64; 2]) -> Self {
+        if start == top && end == top {
+            return Self {
+                seconds: in_whole_ms(length_m / top),
+                surge_m: 0.0,
+                kmh: top * KMH_PER_MPS,
+            };
+        }
         let squares = (start * start + end * end) / 2.0;
-        let (peak, surge_m) = match start == top && end == top {
-            true => (top, 0.0),
-            false => {
-                let free = (squares + SURGE_MPS2 * length_m).sqrt();
-                let peak = free.max(start.max(end)).min(top);
-                (peak, ((peak * peak - squares) / SURGE_MPS2).min(length_m))
-            }
-        };
-        let seconds = (2.0 * peak - start - end) / SURGE_MPS2 + (length_m - surge_m) / peak;
+        let free = (squares + SURGE_MPS2 * length_m).sqrt();
+        let peak = lesser(greater(free, greater(start, end)), top);
+        let surge_m = lesser((peak * peak - squares) * (1.0 / SURGE_MPS2), length_m);
+        let seconds = (2.0 * peak - start - end) * (1.0 / SURGE_MPS2) + (length_m - surge_m) / peak;
         let mean = if length_m > 0.0 {
             length_m / seconds
         } else {
@@ -59,31 +63,29 @@ impl Motion {
     }
 
     /// Round an edge's turn: the mean over those who stop, and the rest. Speeds are in m/s.
-    #[inline]
+    #[inline(always)]
     pub fn round(turns: &Turns, edge: EdgeId, arriving: f64, leaving: f64) -> Self {
-        let (hindrance, slower) = (turns.hindrance(edge), arriving.min(leaving));
-        let radius_m = CORNER_M.max(CORNER_S * slower) * turns.radius_per_m(edge);
+        let (hindrance, slower) = (turns.hindrance(edge), lesser(arriving, leaving));
+        let radius_m = greater(CORNER_M, CORNER_S * slower) * turns.radius_per_m(edge);
         let cornering = (SIDEWAYS_MPS2 * radius_m).sqrt();
-        let passing = cornering.min(slower.min(hindrance.passing_kmh / KMH_PER_MPS));
+        let passing = lesser(cornering, lesser(slower, hindrance.passing_mps));
         let mean = |stopping: f64, rolling: f64| {
             let chance = hindrance.stop_chance;
-            (chance * stopping + (1.0 - chance) * rolling) / (2.0 * SURGE_MPS2)
+            (chance * stopping + (1.0 - chance) * rolling) * (0.5 / SURGE_MPS2)
         };
         let lost = (arriving - passing).powi(2) / arriving + (leaving - passing).powi(2) / leaving;
         let squares = arriving * arriving + leaving * leaving;
         Self {
             seconds: in_whole_ms(mean(arriving + leaving, lost) + hindrance.wait_s),
             surge_m: mean(squares, squares - 2.0 * passing * passing),
-            kmh: arriving.max(leaving) * KMH_PER_MPS * 2.0 / 3.0,
+            kmh: greater(arriving, leaving) * (KMH_PER_MPS * 2.0 / 3.0),
         }
     }
 }
 
-/// Adding 2⁵² and taking it away rounds to a whole number, which `f64::round` does by a call.
-#[inline]
+#[inline(always)]
 fn in_whole_ms(seconds: f64) -> f64 {
-    const SHIFT: f64 = (1u64 << 52) as f64;
-    (seconds * 1000.0 + SHIFT - SHIFT) / 1000.0
+    nearest_whole(seconds * 1000.0) * 0.001
 }
 
 /// The most m/s that the bends allow, at each point of each arc in turn.
@@ -109,6 +111,12 @@ impl Bends {
                 .for_each(|square| *square = square.sqrt());
         }
         Self { mps: mps.into() }
+    }
+
+    /// Starts loading those from a point on. The one that starts segment `s` of arc `a` is `s + a`.
+    #[inline]
+    pub fn prefetch(&self, point: usize) {
+        prefetch(&self.mps, point);
     }
 
     /// From the arc's tail to its head.

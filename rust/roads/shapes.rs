@@ -47,7 +47,7 @@ impl<'a> Shape<'a> {
     }
 
     /// The east and north parts of a segment's direction, as a vector of length 1 or 0.
-    #[inline]
+    #[inline(always)]
     pub fn direction(self, segment: usize) -> [f64; 2] {
         let middle = (self.lat.at(segment) + self.lat.at(segment + 1)) / 2.0;
         let east = wrapped(self.lon.change(segment)) * cos_of_latitude(middle.to_radians());
@@ -69,12 +69,23 @@ impl<'a> Shape<'a> {
 }
 
 /// Taylor's series, which is exact to 10⁻¹⁶ up to a right angle, and quicker than `f64::cos`.
-#[inline]
+#[inline(always)]
 fn cos_of_latitude(radians: f64) -> f64 {
+    const TERMS: [f64; 12] = {
+        let (mut terms, mut at) = ([1.0; 12], 1);
+        while at < terms.len() {
+            terms[at] = -terms[at - 1] / (2 * at * (2 * at - 1)) as f64;
+            at += 1;
+        }
+        terms
+    };
+    // In three runs of four terms, which the processor works out side by side.
     let square = radians * radians;
-    (1..=10).rev().fold(1.0, |rest, term| {
-        1.0 - rest * (square * (1.0 / f64::from(2 * term * (2 * term - 1))))
-    })
+    let fourth = square * square;
+    let [low, middle, high] = [0, 4, 8].map(|at| {
+        TERMS[at] + TERMS[at + 1] * square + (TERMS[at + 2] + TERMS[at + 3] * square) * fourth
+    });
+    low + (middle + high * (fourth * fourth)) * (fourth * fourth)
 }
 
 /// The change from one direction to another in radians, positive to the left.
@@ -110,9 +121,9 @@ pub(crate) fn distance_m(a: LonLat, b: LonLat) -> f64 {
 /// A longitude, or a difference of two, brought into -180 to 180.
 #[inline]
 pub(crate) fn wrapped(lon: f64) -> f64 {
-    match lon {
-        ..-180.0 => lon + 360.0,
-        -180.0..=180.0 => lon,
-        _ => lon - 360.0,
+    if lon.abs() <= 180.0 {
+        lon
+    } else {
+        lon - 360.0_f64.copysign(lon)
     }
 }

@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::shapes::{Position, position};
 use crate::Node;
 use crate::array::{Array, stored};
+use crate::prefetch::prefetch;
 
 /// The sites along a Hilbert curve.
 #[derive(Debug)]
@@ -60,6 +61,11 @@ impl Sites {
     #[inline]
     pub fn of(&self, node: Node) -> usize {
         self.of_node.get(node.index()).copied().unwrap_or(node.0) as usize
+    }
+
+    #[inline]
+    pub fn prefetch(&self, node: Node) {
+        prefetch(&self.of_node, node.index());
     }
 
     /// The site of each node; empty if each node is its own.

@@ -30,7 +30,7 @@ const KINK_DEGREES: f64 = 10.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hindrance {
     /// The most at which a driver who need not stop goes through.
-    pub passing_kmh: f64,
+    pub passing_mps: f64,
     pub stop_chance: f64,
     /// The wait, on average over all drivers.
     pub wait_s: f64,
@@ -38,7 +38,7 @@ pub(crate) struct Hindrance {
 
 const fn hindrance(passing_kmh: f64, stop_chance: f64, stop_s: f64) -> Hindrance {
     Hindrance {
-        passing_kmh,
+        passing_mps: passing_kmh / 3.6,
         stop_chance,
         wait_s: stop_chance * stop_s,
     }
@@ -61,7 +61,7 @@ const HINDRANCES: [Hindrance; 10] = [
 /// What each set of bits comes to.
 static COMBINED: LazyLock<Vec<Hindrance>> = LazyLock::new(|| {
     let both = |a: Hindrance, b: Hindrance| Hindrance {
-        passing_kmh: a.passing_kmh.min(b.passing_kmh),
+        passing_mps: a.passing_mps.min(b.passing_mps),
         stop_chance: 1.0 - (1.0 - a.stop_chance) * (1.0 - b.stop_chance),
         wait_s: a.wait_s + b.wait_s,
     };

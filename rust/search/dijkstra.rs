@@ -7,8 +7,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Node;
+use crate::edge::EdgeData;
 use crate::ids::NONE;
 use crate::node_map::NodeMap;
+use crate::view::View;
 
 /// The length of a path.
 pub(crate) trait Distance: Copy + PartialOrd {
@@ -146,10 +148,18 @@ impl<D: Distance> Dijkstra<D> {
         None
     }
 
-    /// The node that is likely to be settled next.
+    /// Starts loading the labels that the next expansion is likely to read, and passes their nodes
+    /// to `more`.
     #[inline(always)]
-    pub fn upcoming(&self) -> Option<Node> {
-        self.queue.peek().map(|&Reverse((_, node))| node)
+    pub fn prefetch_next<E: EdgeData>(&self, view: View<E>, more: impl Fn(Node)) {
+        if let Some(&Reverse((_, next))) = self.queue.peek() {
+            self.labels.prefetch(next);
+            view.prefetch(next);
+            for node in view.likely_neighbours(next) {
+                self.labels.prefetch(node);
+                more(node);
+            }
+        }
     }
 
     /// The distance of a settled node; infinite for any other.

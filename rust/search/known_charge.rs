@@ -3,12 +3,12 @@
 use bytemuck::{Zeroable, zeroed_vec};
 
 use super::queue::Queue;
-use crate::graph::View;
 use crate::heuristic::LowerBound;
 use crate::ids::{Direction::Forward, NONE};
 use crate::pool::Workspace;
 use crate::prefetch::prefetch;
 use crate::trip::Trip;
+use crate::view::View;
 use crate::{EdgeId, Energy, Graph, Node, Path};
 
 /// The best way found to a node.

@@ -3,10 +3,10 @@
 use bytemuck::{Zeroable, zeroed_vec};
 
 use super::queue::Queue;
-use crate::graph::View;
 use crate::ids::NONE;
 use crate::pool::Workspace;
 use crate::prefetch::prefetch;
+use crate::view::View;
 use crate::{EdgeId, Node, Profile};
 
 /// A label's position in [`Labels`]. None is 0, so that zeroed memory holds empty sets.

@@ -5,10 +5,10 @@
 
 use super::labels::{Label, LabelId, Labels, NO_LABEL};
 use super::solutions::{Half, Solution, Solutions};
-use crate::graph::View;
 use crate::heuristic::{Estimate, LowerBound};
 use crate::ids::Direction;
 use crate::trip::{Anchor, Trip};
+use crate::view::View;
 use crate::{Energy, Graph, Node, Profile};
 
 /// The search from the other end, if there is one.

@@ -1,19 +1,27 @@
 //! A backward A* on plain sums that goes on whenever it is asked about a node it has not settled.
 
+use std::iter::from_fn;
 use std::rc::Rc;
 
 use crate::clock::NEVER;
-use crate::graph::{TimedEdge, View};
+use crate::edge::TimedEdge;
 use crate::guide::{Blend, Guide};
 use crate::ids::Direction::{Backward, Forward};
 use crate::search::dijkstra::{Dijkstra, Parent};
 use crate::trip::{Anchor, Trip};
+use crate::view::View;
 use crate::{Graph, Node, Path, Profile, Router};
 
 /// A set of nodes.
 pub(super) struct Corridor(Vec<u64>);
 
 impl Corridor {
+    fn of(node_count: usize, nodes: impl Iterator<Item = Node>) -> Self {
+        let mut bits = vec![0; node_count.div_ceil(64)];
+        nodes.for_each(|node| bits[node.index() / 64] |= 1 << (node.0 % 64));
+        Self(bits)
+    }
+
     #[inline]
     pub fn holds(&self, node: Node) -> bool {
         self.0[node.index() / 64] >> (node.0 % 64) & 1 == 1
@@ -110,20 +118,46 @@ impl<'a> BackwardSearch<'a> {
 
     /// For a new search: at least the nodes that a whole trip can pass with a blend of `limit`.
     pub fn corridor(&mut self, limit: f64) -> Corridor {
-        let mut bits = vec![0; self.graph.roads().node_count().div_ceil(64)];
-        while let Some((node, _)) = self.settle(with_room(limit)) {
-            bits[node.index() / 64] |= 1 << (node.0 % 64);
+        let count = self.graph.roads().node_count();
+        Corridor::of(count, from_fn(|| Some(self.settle(with_room(limit))?.0)))
+    }
+
+    /// For any search: just those nodes, by a forward search under this one's exact bound.
+    pub fn narrow_corridor(&mut self, limit: f64) -> Corridor {
+        let (count, limit) = (self.graph.roads().node_count(), with_room(limit));
+        while self.settle(limit).is_some() {}
+        let (view, mut forward) = (self.graph.timed_view(Forward), Dijkstra::new(count));
+        let relax = |forward: &mut Dijkstra<f64>, node, sum: f64| {
+            let f = sum + self.search.settled(node);
+            if f <= limit {
+                forward.relax(node, sum, Parent::Source(0), || f);
+            }
+        };
+        for start in self.trip.starts(Forward) {
+            relax(
+                &mut forward,
+                start.node,
+                self.blend.of(start.time, start.net),
+            );
         }
-        Corridor(bits)
+        let next = || {
+            let (node, sum) = forward.settle(limit)?;
+            for (edge, _) in view.edges(node).filter(|(edge, _)| edge.time < NEVER) {
+                relax(
+                    &mut forward,
+                    edge.to,
+                    sum + self.blend.of(edge.time, edge.net.into()),
+                );
+            }
+            Some(node)
+        };
+        Corridor::of(count, from_fn(next))
     }
 
     #[inline]
     fn settle(&mut self, limit: f64) -> Option<(Node, f64)> {
         let (from, rest) = self.search.settle(limit)?;
-        self.search
-            .upcoming()
-            .into_iter()
-            .for_each(|next| self.view.prefetch(next));
+        (self.search).prefetch_next(self.view, |node| self.guide.prefetch(node));
         for (edge, slot) in self.view.edges(from) {
             if edge.time < NEVER && edge.net <= self.graph.capacity() {
                 let sum = rest + self.blend.of(edge.time, edge.net.into());
@@ -135,7 +169,8 @@ impl<'a> BackwardSearch<'a> {
 
     #[inline(always)]
     fn relax(&mut self, node: Node, sum: f64, parent: Parent) {
-        if self.may_pass(node) {
+        if self.may_pass(node) && self.search.improves(node, sum) {
+            self.view.prefetch(node);
             self.search
                 .relax(node, sum, parent, || sum + self.guide.at(node));
         }

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::corner::{Corner, SlopeBound};
+use super::corner::{Corner, LegBound, SlopeBound};
 use super::leg::Leg;
 use crate::clock::Micros;
 use crate::ids::Direction::Forward;
@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
                 return;
             }
             if let Some(SlopeBound { slope, legs, .. }) = blend {
-                let (search, later) = &mut legs[from.leg as usize];
+                let LegBound { search, later, .. } = &mut legs[from.leg as usize];
                 if search
                     .at(node, corner.budget(*slope, label.soonest, charge) - *later)
                     .is_none()

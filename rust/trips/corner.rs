@@ -30,10 +30,17 @@ impl Corner {
 /// Searches that can tell the least time + `slope` × `net` from any node on.
 pub(super) struct SlopeBound<'a> {
     pub slope: f64,
-    /// One for each leg, with the least that the later legs add.
-    pub legs: Vec<(BackwardSearch<'a>, f64)>,
+    pub legs: Vec<LegBound<'a>>,
     /// The least of all routes.
     pub least: f64,
+}
+
+/// That search for one leg.
+pub(super) struct LegBound<'a> {
+    pub search: BackwardSearch<'a>,
+    /// The least of this leg, and the least that the later ones add.
+    pub least: f64,
+    pub later: f64,
 }
 
 /// A blend of time and energy, raised by more than the floating-point error of any such sum.

@@ -1,5 +1,7 @@
 //! Learns the part of a trip's front of time and arrival charge that a query needs.
 
+use std::rc::Rc;
+
 use super::bicriteria::{Found, Query, Search};
 use super::corner::{Corner, EVERY_ROUTE, SlopeBound};
 use super::hull::{Hull, Progress};
@@ -13,6 +15,9 @@ const MODEST_LABELS: usize = 2_000_000;
 /// A corner is searched in steps that double, from this many halvings of its size on.
 const HALVINGS: u32 = 7;
 
+/// To narrow the corridors pays once a corner reaches above a line by less than this share.
+const NARROW_SHARE: f64 = 0.04;
+
 /// Finds routes until nothing of interest can lie in the corners between them.
 pub(super) struct Explorer<'a, 's> {
     search: &'a mut Search<'s>,
@@ -21,6 +26,10 @@ pub(super) struct Explorer<'a, 's> {
     known: Vec<Found>,
     max_labels: usize,
     monitor: &'a Monitor,
+    /// Whether each corner lies within the one before, so that the corridors may narrow.
+    is_closing_in: bool,
+    /// Then, the search that found the last line.
+    last_bound: Option<Box<SlopeBound<'s>>>,
 }
 
 impl<'a, 's> Explorer<'a, 's> {
@@ -38,6 +47,8 @@ impl<'a, 's> Explorer<'a, 's> {
             known,
             max_labels,
             monitor,
+            is_closing_in: false,
+            last_bound: None,
         };
         for tour in tours {
             explorer.hull.add(explorer.search, &tour);
@@ -53,6 +64,7 @@ impl<'a, 's> Explorer<'a, 's> {
     /// The route that arrives with the most among those that take less than `before`, of which
     /// one must be known; of equals, the quickest. Afterwards it knows only such routes.
     pub fn thriftiest(&mut self, before: Micros) -> Result<Found> {
+        self.is_closing_in = true;
         if self.known.last().is_some_and(|route| route.time >= before) {
             Leg::confine_all(&mut self.search.legs, before);
             let tour = self.hull.cut_off(self.search, before);
@@ -101,6 +113,22 @@ impl<'a, 's> Explorer<'a, 's> {
 
     /// Makes the quickest route in the corner known, if there is any.
     pub fn settle(&mut self, wanted: Corner) -> Result<()> {
+        self.is_closing_in = true;
+        let outcome = self.close_in_on(wanted);
+        (self.is_closing_in, self.last_bound) = (false, None);
+        for leg in self
+            .search
+            .legs
+            .iter_mut()
+            .filter(|leg| leg.corridor.is_some())
+        {
+            leg.confine(None);
+            self.hull.forget_lines();
+        }
+        outcome
+    }
+
+    fn close_in_on(&mut self, wanted: Corner) -> Result<()> {
         loop {
             // The corner includes the best route itself, so that an equal with more charge wins.
             let before = self
@@ -250,12 +278,26 @@ impl<'a, 's> Explorer<'a, 's> {
         search: impl FnOnce(&mut Search, Option<&mut SlopeBound>) -> Result<Vec<Found>>,
     ) -> Result<Option<Vec<Found>>> {
         self.monitor.check()?;
+        if let Some(mut bound) = self.last_bound.take() {
+            self.narrow(&mut bound, corner);
+        }
         match self.hull.refine(self.search, corner) {
-            Progress::Line(tour) => {
+            Progress::Line(tour, bound) => {
                 tour.into_iter().for_each(|tour| self.offer(tour));
+                self.last_bound = Some(bound).filter(|_| self.is_closing_in);
                 Ok(None)
             }
-            Progress::Stuck(mut blend) => search(self.search, blend.as_deref_mut()).map(Some),
+            Progress::Stuck(mut bound) => search(self.search, bound.as_deref_mut()).map(Some),
+        }
+    }
+
+    /// Confines each leg to the nodes that a route in the corner can pass, as far as `bound` tells.
+    fn narrow(&mut self, bound: &mut SlopeBound, corner: Corner) {
+        let spare = corner.budget(bound.slope, 0, self.search.charge) - bound.least;
+        if spare < NARROW_SHARE * bound.least.abs() {
+            for (leg, own) in self.search.legs.iter_mut().zip(&mut bound.legs) {
+                leg.confine(Some(Rc::new(own.search.narrow_corridor(own.least + spare))));
+            }
         }
     }
 

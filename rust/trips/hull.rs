@@ -6,7 +6,7 @@
 
 use super::backward::BackwardSearch;
 use super::bicriteria::Search;
-use super::corner::{Corner, SlopeBound, with_margin};
+use super::corner::{Corner, LegBound, SlopeBound, with_margin};
 use crate::Tour;
 use crate::clock::Micros;
 use crate::guide::Blend;
@@ -31,7 +31,7 @@ struct Point {
 /// What a look at a corner brought.
 pub(super) enum Progress<'a> {
     /// A new line, and perhaps a new route, which the battery may not allow.
-    Line(Option<Tour>),
+    Line(Option<Tour>, Box<SlopeBound<'a>>),
     /// No line can rule it out. The blend that comes closest, if any, helps to search it.
     Stuck(Option<Box<SlopeBound<'a>>>),
 }
@@ -66,6 +66,11 @@ impl Hull {
         true
     }
 
+    /// Forgets the lines, which hold only within the corridors in which they were found.
+    pub fn forget_lines(&mut self) {
+        self.lines.clear();
+    }
+
     /// Notes that the corner holds nothing more of interest.
     pub fn clear(&mut self, corner: Corner) {
         self.cleared.push(corner);
@@ -88,7 +93,7 @@ impl Hull {
         let on_edge = quick.time as f64 + slope * quick.net as f64;
         let (tour, blend) = self.search_along(search, slope, on_edge);
         match tour.is_some() || self.rules_out(search, corner) {
-            true => Progress::Line(tour),
+            true => Progress::Line(tour, Box::new(blend)),
             false => Progress::Stuck(Some(Box::new(blend))),
         }
     }
@@ -133,9 +138,14 @@ impl Hull {
             let found = blend.best(direct.as_ref().map_or(limit, |way| way.0.min(limit)));
             let best = found.or(direct);
             self.expansions += blend.expansions();
-            legs.push((blend, least));
-            least += best.as_ref().map_or(on_edge, |best| best.0);
-            paths.push(best.map(|best| best.1));
+            let own = best.as_ref().map_or(on_edge, |&(sum, _)| sum);
+            legs.push(LegBound {
+                search: blend,
+                least: own,
+                later: least,
+            });
+            least += own;
+            paths.push(best.map(|(_, path)| path));
         }
         legs.reverse();
         self.lines.push(Line { slope, least });

@@ -66,12 +66,16 @@ impl<'a> Leg<'a> {
         let least = Vec::from_iter(legs.iter_mut().map(Self::own_least_time));
         let spare = before - least.iter().fold(0, |sum, own| NEVER.min(sum + own));
         for (leg, least) in legs.iter_mut().zip(least) {
-            let (router, trip) = (leg.router, leg.trip);
-            leg.least_time = BackwardSearch::new(router, trip, Blend::TIME, None);
-            leg.corridor = Some(Rc::new(leg.least_time.corridor((least + spare) as f64)));
-            leg.least_energy =
-                BackwardSearch::new(router, trip, Blend::ENERGY, leg.corridor.clone());
+            leg.least_time = BackwardSearch::new(leg.router, leg.trip, Blend::TIME, None);
+            let corridor = leg.least_time.corridor((least + spare) as f64);
+            leg.confine(Some(Rc::new(corridor)));
         }
+    }
+
+    pub fn confine(&mut self, corridor: Option<Rc<Corridor>>) {
+        self.least_energy =
+            BackwardSearch::new(self.router, self.trip, Blend::ENERGY, corridor.clone());
+        self.corridor = corridor;
     }
 
     /// Forgets the labels of the last search.

@@ -70,6 +70,7 @@ impl Flood {
         }
         while let Some((node, minus_charge)) = flood.search.settle(i64::MAX) {
             monitor.check()?;
+            flood.search.prefetch_next(view, |_| {});
             for (edge, _) in view.edges(node) {
                 relax(&mut flood, edge.to, edge.profile, -minus_charge as Energy);
             }

@@ -1,6 +1,7 @@
 //! The built-in energy models, which docs/vehicles.md describes. Inside them, energy is in joules
 //! and force in newtons.
 
+use crate::floats::greater;
 use crate::roads::motion::{KMH_PER_MPS, SURGE_MPS2};
 
 pub(crate) const GRAVITY: f64 = 9.81;
@@ -48,9 +49,9 @@ pub struct Weather {
 
 impl Weather {
     /// The square of the speed that counts for drag. No wind ever pushes, so no cycle gains from it.
-    #[inline]
+    #[inline(always)]
     fn squared_airspeed(&self, kmh: f64) -> f64 {
-        let (along, across) = ((kmh + self.headwind_kmh).max(0.0), self.crosswind_kmh);
+        let (along, across) = (greater(kmh + self.headwind_kmh, 0.0), self.crosswind_kmh);
         let whole = match across {
             0.0 => along,
             _ => (along * along + across * across).sqrt(),
@@ -69,7 +70,7 @@ pub struct Drivetrain {
 }
 
 impl Drivetrain {
-    #[inline]
+    #[inline(always)]
     fn battery_joules(self, wheel_joules: f64) -> f64 {
         (wheel_joules / self.drive).max(wheel_joules * self.regen)
     }
@@ -94,17 +95,17 @@ pub struct RoadLoad {
 }
 
 impl RoadLoad {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rolling_n(&self, kmh: f64, weather: &Weather) -> f64 {
-        (self.newtons[0] + self.newtons[1] * kmh).max(0.0) * weather.rolling
+        greater(self.newtons[0] + self.newtons[1] * kmh, 0.0) * weather.rolling
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn drag_n(&self, kmh: f64, weather: &Weather) -> f64 {
         self.newtons[2] * weather.squared_airspeed(kmh)
     }
 
-    #[inline]
+    #[inline(always)]
     fn joules(&self, segment: Segment, seconds: f64, weather: &Weather) -> f64 {
         let (Drivetrain { drive, regen }, kmh) = (self.drivetrain, segment.kmh);
         let force = self.rolling_n(kmh, weather) + self.drag_n(kmh, weather);
@@ -124,18 +125,21 @@ impl RoadLoad {
 }
 
 /// Traffic spreads the force evenly around its mean, the more the slower the road is.
-#[inline]
+#[inline(always)]
 pub(crate) fn swing_mps2(town_mps2: f64, kmh: f64) -> f64 {
     town_mps2 * TOWN_KMH.powi(4) / (TOWN_KMH.powi(4) + kmh.powi(4))
 }
 
 /// The mean of max(x, 0), for x spread evenly over mean ± swing. It is never below `mean`.
-#[inline]
+#[inline(always)]
 pub(crate) fn positive_part(mean: f64, swing: f64) -> f64 {
-    match swing - mean.abs() {
-        overlap if overlap > 0.0 => mean.max(0.0) + overlap * overlap / (4.0 * swing),
-        _ => mean.max(0.0),
-    }
+    let overlap = greater(swing - mean.abs(), 0.0);
+    greater(mean, 0.0)
+        + if swing > 0.0 {
+            overlap * overlap / (4.0 * swing)
+        } else {
+            0.0
+        }
 }
 
 /// The paper's model, with the payload counted in: quadratic in slope for each driving pattern.
@@ -165,6 +169,7 @@ impl Patterns {
         lowest.clamp(-self.max_slope, 0.0)
     }
 
+    #[inline(never)]
     fn joules(
         &self,
         Segment {
@@ -205,6 +210,7 @@ pub struct Consumption {
 }
 
 impl Consumption {
+    #[inline(never)]
     fn joules(
         &self,
         Segment {
@@ -252,7 +258,7 @@ pub struct Vehicle {
 
 impl Vehicle {
     /// The battery energy of a segment.
-    #[inline]
+    #[inline(always)]
     pub fn kwh(&self, segment: Segment, weather: &Weather) -> f64 {
         let Segment {
             length_m,
@@ -278,7 +284,7 @@ impl Vehicle {
         if weather.auxiliary_kw != 0.0 {
             joules += 1000.0 * weather.auxiliary_kw * seconds;
         }
-        joules / JOULES_PER_KWH
+        joules * (1.0 / JOULES_PER_KWH)
     }
 
     /// What the car draws while it waits.
@@ -293,23 +299,31 @@ impl Vehicle {
     ///
     /// To a car, speeding up is a climb and braking a descent, so its own model tells what it fails
     /// to get back. The paper's model has stops in its patterns already.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn surge_kwh_per_m(
         &self,
         slope: f64,
         kmh: f64,
-        mut kwh: impl FnMut(Segment) -> f64,
+        calm: &Weather,
+        own: &mut impl FnMut(Segment) -> f64,
     ) -> f64 {
         if matches!(self.model, Model::Patterns(_)) {
             return 0.0;
         }
-        let [up, steady, down] = [1.0, 0.0, -1.0].map(|sign| {
-            kwh(Segment {
-                length_m: 1.0,
-                rise_m: slope + sign * (SURGE_MPS2 / GRAVITY),
-                kmh,
-            })
-        });
-        ((up + down) / 2.0 - steady).max(0.0)
+        let metre = |rise_m| Segment {
+            length_m: 1.0,
+            rise_m,
+            kmh,
+        };
+        let (up, down) = (
+            metre(slope + SURGE_MPS2 / GRAVITY),
+            metre(slope - SURGE_MPS2 / GRAVITY),
+        );
+        let (up, down) = (
+            own(up) + self.kwh(up, calm),
+            own(down) + self.kwh(down, calm),
+        );
+        let steady = own(metre(slope)) + self.kwh(metre(slope), calm);
+        greater((up + down) / 2.0 - steady, 0.0)
     }
 }

@@ -1,6 +1,7 @@
 //! Where the roads, a vehicle and a day meet: the energy of each segment and each turn.
 
 use super::model::{Segment, Vehicle, Weather};
+use crate::floats::{greater, lesser};
 use crate::overlay::Driving;
 use crate::roads::layout::traits::{ROUGH, UNPAVED};
 use crate::roads::layout::{Along, Layout, SIDE_STREET_RANK};
@@ -37,6 +38,7 @@ pub struct Day {
 
 impl Day {
     /// For all that does not depend on a road's direction.
+    #[inline(always)]
     pub(crate) fn calm(&self) -> Weather {
         Weather {
             rolling: self.dry_rolling,
@@ -64,7 +66,7 @@ pub(crate) fn traffic(layout: &Layout, arc: ArcId) -> f64 {
 pub struct Pricing {
     pub(crate) vehicle: Vehicle,
     pub(crate) day: Day,
-    calm: Weather,
+    idle_kw: f64,
     /// On the level, at each whole km/h from 1 on.
     surge_kwh_per_m: Vec<f64>,
 }
@@ -72,7 +74,7 @@ pub struct Pricing {
 /// What the segments of one arc have in common.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PricedRoad<'a> {
-    driving: Driving<'a>,
+    pub driving: Driving<'a>,
     heights_m: Along<'a>,
     /// Only if the wind's direction counts.
     shape: Option<Shape<'a>>,
@@ -94,20 +96,16 @@ impl Pricing {
         own: &mut impl FnMut(Segment) -> f64,
     ) -> Self {
         let calm = day.calm();
-        let on_the_level = |kmh| {
-            vehicle.surge_kwh_per_m(0.0, kmh as f64, |metre| {
-                own(metre) + vehicle.kwh(metre, &calm)
-            })
-        };
+        let on_the_level = |kmh| vehicle.surge_kwh_per_m(0.0, kmh as f64, &calm, own);
         Self {
             surge_kwh_per_m: (1..=MOST_TURN_KMH).map(on_the_level).collect(),
+            idle_kw: vehicle.idle_kw(&calm),
             vehicle,
             day,
-            calm,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn road<'a>(&self, roads: &'a OpenRoads, arc: ArcId) -> PricedRoad<'a> {
         let (layout, driving, mut weather) = (&roads.layout, roads.driving(arc), self.day.weather);
         if layout.has_trait(arc, ROUGH) {
@@ -119,7 +117,7 @@ impl Pricing {
             weather.traffic = traffic(layout, arc);
         }
         let aboard_kw = layout.is_ferry(arc).then(|| {
-            let kw = self.vehicle.idle_kw(&self.calm).max(ABOARD_KW);
+            let kw = self.idle_kw.max(ABOARD_KW);
             kw * ABOARD_S / roads.seconds(arc).sum::<f64>().max(ABOARD_S)
         });
         PricedRoad {
@@ -132,55 +130,61 @@ impl Pricing {
         }
     }
 
-    /// The kWh of one of the road's segments.
-    #[inline]
+    /// The kWh and the seconds of one of the road's segments.
+    #[inline(always)]
     pub(crate) fn segment(
         &self,
         road: &PricedRoad,
         number: usize,
         own: &mut impl FnMut(Segment) -> f64,
-    ) -> f64 {
+    ) -> (f64, f64) {
         let (motion, mut weather) = (road.driving.segment(number), road.weather);
         let segment = Segment {
             length_m: road.driving.lengths_m[number],
             rise_m: road.heights_m.change(number),
             kmh: motion.kmh,
         };
-        let mut kwh_of =
-            |segment, weather: &Weather| own(segment) + self.vehicle.kwh(segment, weather);
         if let Some(kw) = road.aboard_kw {
-            // A train that lifts the car counts as the climb, or a round trip would gain energy.
-            let lift = Segment {
-                length_m: 0.0,
-                kmh: 50.0,
-                ..segment
-            };
-            let kwh = (kw / 3600.0 * motion.seconds).max(kwh_of(lift, &self.calm));
-            return if road.is_free { 0.0 } else { kwh };
+            let kwh = self
+                .aboard(segment.rise_m, own)
+                .max(kw / 3600.0 * motion.seconds);
+            return (if road.is_free { 0.0 } else { kwh }, motion.seconds);
         }
-        if let Some(shape) = road.shape {
+        if let Some(shape) = &road.shape {
             let [east, north] = shape.direction(number);
             let [from_north, from_east] = [weather.headwind_kmh, -weather.crosswind_kmh];
             weather.headwind_kmh = east * from_east + north * from_north;
             weather.crosswind_kmh = east * from_north - north * from_east;
         }
-        let mut kwh = kwh_of(segment, &weather);
+        let mut kwh = own(segment) + self.vehicle.kwh(segment, &weather);
         if motion.surge_m > 0.0 {
-            let (slope, calm) = (segment.rise_m / segment.length_m, &self.calm);
-            let per_m =
-                (self.vehicle).surge_kwh_per_m(slope, motion.kmh, |metre| kwh_of(metre, calm));
-            kwh += per_m * motion.surge_m;
+            let slope = segment.rise_m / segment.length_m;
+            kwh += motion.surge_m
+                * self
+                    .vehicle
+                    .surge_kwh_per_m(slope, motion.kmh, &self.day.calm(), own);
         }
-        kwh
+        (kwh, motion.seconds)
+    }
+
+    /// A train that lifts the car counts as the climb, or a round trip would gain energy.
+    #[cold]
+    fn aboard(&self, rise_m: f64, own: &mut impl FnMut(Segment) -> f64) -> f64 {
+        let lift = Segment {
+            length_m: 0.0,
+            rise_m,
+            kmh: 50.0,
+        };
+        own(lift) + self.vehicle.kwh(lift, &self.day.calm())
     }
 
     /// The kWh of a turn.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn turn(&self, motion: Motion) -> f64 {
-        let above_one = motion.kmh.clamp(1.0, MOST_TURN_KMH as f64 - 1.0) - 1.0;
-        let below = above_one as usize;
-        let [low, high] = [below, below + 1].map(|at| self.surge_kwh_per_m[at]);
-        let per_m = low + (high - low) * (above_one - below as f64);
-        per_m * motion.surge_m + self.vehicle.idle_kw(&self.calm) / 3600.0 * motion.seconds
+        let above_one = lesser(greater(1.0, motion.kmh), MOST_TURN_KMH as f64 - 1.0) - 1.0;
+        let below = above_one as i32;
+        let [low, high] = [below, below + 1].map(|at| self.surge_kwh_per_m[at as usize]);
+        let per_m = low + (high - low) * (above_one - f64::from(below));
+        per_m * motion.surge_m + self.idle_kw * (1.0 / 3600.0) * motion.seconds
     }
 }

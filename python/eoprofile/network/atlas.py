@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eoprofile import _core
+from eoprofile.basics import memory
 from eoprofile.basics.errors import InputError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Floats, Indices, Ints, Octets
@@ -48,7 +49,8 @@ class Atlas:
         self.has_heights = not np.isnan(roads.elevation_m[0])
         self.has_durations = duration_s is not None or not np.isnan(roads.speed_kmh[:1]).any()
         self.order: Indices | None = roads.order if len(roads.order) else None
-        self._layout = _layout(roads, duration_s)
+        self.limits = roads.limits()
+        self._layout = _layout(roads, duration_s, self.limits)
         self._saved = dict(prepared or {})
 
     @cached_property
@@ -60,11 +62,6 @@ class Atlas:
     def core(self) -> _core.Roads:
         """The graph with nothing closed."""
         return self.network.under(None)
-
-    @cached_property
-    def limits(self) -> list[Limit]:
-        """See `Roads.limits`."""
-        return self.roads.limits()
 
     def snapper(self, roads: _core.Roads | None = None) -> _core.Snapper:
         """For the roads that are open to a router; by default for all."""
@@ -88,6 +85,7 @@ class Atlas:
         """Makes the index of times and the lower bounds, unless they exist."""
         if not self.is_prepared:
             self.contract(progress=progress)
+            memory.give_back()
             with progress_bar("Preparing the roads", None, show=progress):
                 self.network.prepare()
 
@@ -139,11 +137,11 @@ class Atlas:
         return order, self.roads.node_ids[order]
 
 
-def _layout(roads: Roads, duration_s: Floats | None) -> _core.Layout:
+def _layout(roads: Roads, duration_s: Floats | None, limits: list[Limit]) -> _core.Layout:
     arrays = vars(roads) | {
         "ferry": roads.ferry.view(np.uint8),
         "duration_s": np.empty(0) if duration_s is None else duration_s,
     }
     arrays |= {name: np.empty(0) for name in _MAY_BE_UNKNOWN if np.isnan(arrays[name][:1]).any()}
     arrays = {name: np.require(array, requirements="CA") for name, array in arrays.items()}
-    return _core.Layout(len(roads.lon), arrays, _CLASSES)
+    return _core.Layout(len(roads.lon), arrays, _CLASSES, [*limits, Limit()].index(Limit()))

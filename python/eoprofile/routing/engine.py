@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from eoprofile import _core
+from eoprofile.basics import memory
 from eoprofile.basics.errors import NoRouteError
 from eoprofile.basics.progress import progress_bar
 from eoprofile.basics.types import Document, Place
@@ -14,6 +15,9 @@ from eoprofile.routing.results.itinerary import Itinerary
 from eoprofile.routing.results.route import Drive, Route
 from eoprofile.routing.results.setting import Setting, Source
 from eoprofile.routing.results.timing import Timing
+
+# To build a larger index frees enough memory on the way to be worth returning to the system.
+_WORTH_GIVING_BACK_BYTES = 200 << 20
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ class Engine:
             self.atlas.contract(threads=threads, progress=progress)
             with progress_bar("Building the index", None, show=progress):
                 batch.build_index(threads)
+            if self.core.own_bytes() > _WORTH_GIVING_BACK_BYTES:
+                memory.give_back()
 
     def trip(
         self, origin: Place, destination: Place, via: Iterable[Place] | None = None

@@ -8,13 +8,19 @@ use rustc_hash::FxHashMap;
 
 use super::charging::Prices;
 use super::hubs::Access;
-use super::stations::Waypoints;
-use crate::clock::{MICROS_PER_S, NEVER};
-use crate::graph::{TimedEdge, View};
+use super::stations::{LegSource, Waypoints};
+use crate::clock::{MICROS_PER_S, NEVER, micros};
+use crate::edge::TimedEdge;
 use crate::guide::{Blend, Guide};
 use crate::ids::Direction::{self, Backward, Forward};
+use crate::measure::Gauge;
 use crate::search::dijkstra::{Dijkstra, Parent};
+use crate::view::View;
 use crate::{EdgeId, Monitor, Node, Result};
+
+/// Where nothing is promised, the backward search's guide makes up this share of what it falls short
+/// on the fastest route. A true bound would have it explore ten times the corridor.
+const SHORTFALL_SHARE: f64 = 0.8;
 
 /// A station in a corridor.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +75,7 @@ impl<'a> Corridor<'a> {
             least: f64::INFINITY,
             searches: Direction::BOTH.map(|_| Dijkstra::new(waypoints.graph.roads().node_count())),
             views: Direction::BOTH.map(|side| waypoints.graph.timed_view(side)),
-            guide: waypoints.guide(weights, Backward, start),
+            guide: guide(waypoints, weights, section),
             deferred: Vec::new(),
             met: FxHashMap::default(),
         };
@@ -182,10 +188,7 @@ impl<'a> Corridor<'a> {
         let Some((from, so_far)) = search.settle(limit) else {
             return Ok(None);
         };
-        search
-            .upcoming()
-            .into_iter()
-            .for_each(|next| view.prefetch(next));
+        search.prefetch_next(view, |node| self.guide.prefetch(node));
         for (edge, slot) in view.edges(from).filter(|(edge, _)| edge.time < NEVER) {
             let blend = so_far + self.weights.of(edge.time, edge.net.into());
             self.relax(direction, edge.to, blend, Parent::Edge { from, slot });
@@ -222,5 +225,29 @@ impl<'a> Corridor<'a> {
             }
             (false, _) => self.searches[direction as usize].reach(node, blend, parent, f),
         }
+    }
+}
+
+/// For the backward search of a section.
+fn guide<'a>(waypoints: &Waypoints<'a>, weights: Blend, section: usize) -> Guide<'a> {
+    let [start, goal] = [section, section + 1].map(|at| waypoints.place(at));
+    let mut guide = waypoints.guide(weights, Backward, start);
+    let (LegSource::SharedBounds, Some(tour)) = (waypoints.source(), &waypoints.quickest) else {
+        return guide;
+    };
+    let anchors = waypoints
+        .accesses(goal, Backward)
+        .iter()
+        .map(|access| access.anchor);
+    let bounds = anchors.map(|anchor| guide.at(anchor.node) + weights.of(anchor.time, anchor.net));
+    let (bound, path) = (bounds.fold(f64::INFINITY, f64::min), &tour.legs[section]);
+    let way = Gauge {
+        graph: waypoints.graph,
+    }
+    .path(path);
+    let shortfall = weights.of(micros(way.seconds), path.energies(waypoints.graph).sum()) - bound;
+    match SHORTFALL_SHARE * shortfall / way.metres {
+        per_m if per_m > 0.0 && per_m.is_finite() => guide.raised(per_m),
+        _ => guide,
     }
 }

@@ -73,12 +73,12 @@ pub enum Plan {
 
 impl TimedTrip<'_> {
     /// The plan without a stop, if the quickest route needs none.
-    pub fn unhindered(
+    fn unhindered(
         &self,
+        quickest: Option<Tour>,
         [arrival, buffer]: [Energy; 2],
         monitor: &Monitor,
     ) -> Result<Option<Plan>> {
-        let quickest = self.quickest(&mut Default::default());
         let is_settled = self.surely_fastest(&quickest).is_some();
         let Some(mut stage) = quickest.and_then(|tour| self.stage(tour, [arrival, buffer])) else {
             return Ok(None);
@@ -109,10 +109,11 @@ impl TimedTrip<'_> {
         let &Charging {
             arrival, buffer, ..
         } = charging;
-        if let Some(plan) = self.unhindered([arrival, buffer], monitor)? {
+        let quickest = self.quickest(&mut Default::default());
+        if let Some(plan) = self.unhindered(quickest.clone(), [arrival, buffer], monitor)? {
             return Ok(plan);
         }
-        let waypoints = &Waypoints::new(self.router, charging.stations, self.places)?;
+        let waypoints = &Waypoints::new(self.router, charging.stations, self.places, quickest)?;
         let task = Task {
             direction: Forward,
             places: [0, waypoints.sections()],

@@ -5,7 +5,7 @@ use super::corridor::Corridor;
 use super::leg_graph::{LegGraph, Problem};
 use super::reach::Feasibility;
 use super::search::Solution;
-use super::stations::Waypoints;
+use super::stations::{LegSource, Waypoints};
 use crate::{Energy, Monitor, Result};
 
 /// The first slack is this share of the bound, and some seconds. Each next is some times as large.
@@ -13,18 +13,22 @@ const FIRST_SLACK_SHARE: f64 = 0.003;
 const FIRST_SLACK_S: f64 = 30.0;
 const GROWTH: f64 = 3.0;
 
+/// Where the legs come from the corridor's trees, a round costs little beside the corridor's width.
+const TREE_GROWTH: f64 = 1.6;
+
 /// A plan strays a little at each stop, so a narrow corridor holds plans of this many times its slack.
 const PATIENCE: f64 = 8.0;
 
-/// After so many rounds or edges without a plan, it pays to ask whether there is one.
-const HOPEFUL_ROUNDS: usize = 5;
+/// Without a plan at so many times the first slack, or among so many edges, it pays to ask whether
+/// there is one.
+const HOPEFUL_GROWTH: f64 = 80.0;
 const HOPEFUL_EDGES: usize = 300_000;
 
 /// A corridor of fewer edges is quickly searched.
 const CROWDED_EDGES: usize = 30_000;
 
 /// By then the slack is longer than any plan.
-const MOST_ROUNDS: usize = 50;
+const MOST_ROUNDS: usize = 120;
 
 /// The quickest plan; `None` if there is no plan.
 pub(super) fn quickest(
@@ -80,19 +84,26 @@ fn keeping(
             best.seconds / (1.0 + charging.tolerance)
         })
     };
-    let (mut slack, mut best) = (FIRST_SLACK_SHARE * driving.abs() + FIRST_SLACK_S, None);
-    for round in 1..=MOST_ROUNDS {
+    let first_slack = FIRST_SLACK_SHARE * driving.abs() + FIRST_SLACK_S;
+    let (mut slack, mut best) = (first_slack, None);
+    for _ in 0..MOST_ROUNDS {
         let legs = LegGraph::new(problem, &mut corridors, slack + prices.noise_s(), monitor)?;
         let before = to_beat(&best).min(bound + PATIENCE * slack);
         best = legs.quickest_plan(start, lowest, before, monitor)?.or(best);
         let (enough, edges) = (to_beat(&best) - bound, legs.edge_count());
-        let hopeless = best.is_none() && (round >= HOPEFUL_ROUNDS || edges > HOPEFUL_EDGES);
+        let hopeless =
+            best.is_none() && (slack >= HOPEFUL_GROWTH * first_slack || edges > HOPEFUL_EDGES);
         if enough <= slack || (hopeless && known.margin(monitor)? < Some(margin)) {
             break;
         }
         // Once it holds many of the stations, a wider corridor costs less than another round.
         let crowded = 4 * legs.station_count() > waypoints.stations.len() && edges > CROWDED_EDGES;
-        slack = enough.min(slack * if crowded { GROWTH * GROWTH } else { GROWTH });
+        let growth = match waypoints.source() {
+            LegSource::SharedBounds => TREE_GROWTH,
+            LegSource::OwnIndexes if crowded => GROWTH * GROWTH,
+            LegSource::OwnIndexes => GROWTH,
+        };
+        slack = enough.min(slack * growth);
     }
     Ok(best)
 }

@@ -15,7 +15,7 @@ use crate::network::unprepared;
 use crate::path::without_cycles;
 use crate::pool::Pool;
 use crate::trip::{Anchor, direct_paths};
-use crate::{ArcId, EdgeId, Graph, Monitor, Node, Path, Place, Result, Router};
+use crate::{ArcId, EdgeId, Graph, Monitor, Node, Path, Place, Result, Router, Tour};
 
 /// The stations keep so many hub ways, in 32 bytes each. Any others are found for each use.
 const MOST_KEPT_WAYS: usize = 12_000_000;
@@ -168,10 +168,17 @@ pub(super) struct Waypoints<'a> {
     pub stations: &'a Stations,
     indexes: Indexes<'a>,
     places: Vec<Waypoint>,
+    /// The trip's quickest way, whatever the battery.
+    pub quickest: Option<Tour>,
 }
 
 impl<'a> Waypoints<'a> {
-    pub fn new(router: &'a Router, stations: &'a Stations, places: &[&Place]) -> Result<Self> {
+    pub fn new(
+        router: &'a Router,
+        stations: &'a Stations,
+        places: &[&Place],
+        quickest: Option<Tour>,
+    ) -> Result<Self> {
         let (fastest, thriftiest) = match stations.source {
             LegSource::OwnIndexes => (router.fastest_index.get(), router.index()),
             LegSource::SharedBounds => (
@@ -191,6 +198,7 @@ impl<'a> Waypoints<'a> {
             graph: router.graph(),
             stations,
             indexes,
+            quickest,
             places: places.iter().map(|&place| place.into()).collect(),
         })
     }

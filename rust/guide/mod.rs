@@ -6,6 +6,7 @@
 
 use crate::clock::{MICROS_PER_S, Micros};
 use crate::energy::{MWH_PER_KWH, floor};
+use crate::floats::lesser;
 use crate::heuristic::{Estimate, Goal, LowerBound};
 use crate::ids::Direction;
 use crate::index::potentials::{Potential, Weights};
@@ -140,25 +141,44 @@ impl<'a> Guide<'a> {
         guide
     }
 
-    #[inline]
+    /// The same, raised by `per_m` for each metre of road. It is then no bound, but a guess.
+    pub fn raised(mut self, per_m: f64) -> Self {
+        self.saved = self.saved.map(|saved| {
+            let mut weights = saved.weights;
+            weights.metrics[LENGTH] += per_m / LENGTH_UNITS_PER_M;
+            saved.with_weights(weights)
+        });
+        self
+    }
+
+    #[inline(always)]
     fn unsaved(&self, node: Node) -> f64 {
-        let climb = match self.per_height_m {
-            0.0 => 0.0,
-            factor => factor * self.roads.height_m(node),
-        };
-        (self.straight.iter()).fold(climb, |sum, (factor, own)| {
-            sum + factor * own.of(node) as f64
-        })
+        let mut sum = 0.0;
+        if self.per_height_m != 0.0 {
+            sum = self.per_height_m * self.roads.height_m(node);
+        }
+        for (factor, estimate) in &self.straight {
+            sum += factor * estimate.of(node) as f64;
+        }
+        sum
     }
 
     /// It may be infinite if no road leads to a goal.
-    #[inline]
+    #[inline(always)]
     pub fn at(&mut self, node: Node) -> f64 {
-        self.unsaved(node)
-            + self
-                .saved
-                .as_mut()
-                .map_or(self.offset, |saved| saved.at(node))
+        match (self.unsaved(node), &mut self.saved) {
+            (sum, Some(saved)) => sum + saved.at(node),
+            (sum, None) => sum + self.offset,
+        }
+    }
+
+    /// Starts loading what [`Self::at`] will read.
+    #[inline(always)]
+    pub fn prefetch(&self, node: Node) {
+        self.roads.sites().prefetch(node);
+        if let Some(saved) = &self.saved {
+            saved.prefetch(node);
+        }
     }
 }
 
@@ -167,6 +187,14 @@ impl LowerBound for Guide<'_> {
     #[inline]
     fn at(&mut self, node: Node) -> i64 {
         // One less makes up for floating-point error.
-        floor(Guide::at(self, node).min(UNREACHABLE_MWH)) - 1
+        floor(lesser(UNREACHABLE_MWH, Guide::at(self, node))) - 1
+    }
+
+    #[inline]
+    fn prefetch(&self, node: Node) {
+        Guide::prefetch(self, node);
     }
 }
+
+#[cfg(test)]
+mod tests;
