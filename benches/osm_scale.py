@@ -1,4 +1,4 @@
-"""Builds a generated country, and plans a trip across it, each in a process of its own.
+"""Builds a generated country, and crosses it, each in a process of its own.
 
     python benches/osm_scale.py [SCALE ...] [--folder FOLDER] [--only build|plan]
 
@@ -29,21 +29,19 @@ def step(name: str) -> Iterator[None]:
 
 
 def plan(folder: Path) -> None:
-    """From the first town to the last, with all chargers to choose from."""
+    """From the first town to the last, each time for a car that the roads have not seen."""
     with step("opening"):
         network = eo.Network.load(folder / "country.eop")
-    with step("making a router"):
-        router = eo.Router(network, eo.Vehicle.preset("nissan-leaf"))
-    with step("building the index"):
-        router.build_index()
     places = sorted((town.lat + town.lon, town.lat, town.lon) for town in network._towns)
     ends = places[0][1:], places[-1][1:]
-    for name in ("first plan", "next plan"):
-        with step(name):
-            found = router.plan(*ends, charge_kwh=20)
-            distance_km = found.distance_m / 1000
-        ends = ends[::-1]
-    print(f"  {distance_km:,.0f} km, {len(found.stops)} stops, index of {router.index_bytes:,} B")
+    tireless = eo.Vehicle.preset("nissan-leaf", capacity_kwh=1000)
+    with step("fastest route"):
+        eo.Router(network, tireless).fastest(*ends, charge_kwh=900)
+    with step("profile"):
+        eo.Router(network, tireless).profile(*ends)
+    with step("plan"):
+        found = eo.Router(network, eo.Vehicle.preset("nissan-leaf")).plan(*ends, charge_kwh=20)
+    print(f"  {found.distance_m / 1000:,.0f} km, {len(found.stops)} stops")
 
 
 def run(folder: Path, scale: float, only: str | None) -> int:

@@ -83,7 +83,7 @@ def build(
     ] = None,
     index: Annotated[
         bool,
-        typer.Option("--index", help="Also save the slow part of the index, for all vehicles."),
+        typer.Option("--index", help="Also prepare the roads, so that any vehicle routes at once."),
     ] = False,
     turn_costs: Annotated[
         bool,
