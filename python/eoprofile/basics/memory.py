@@ -1,18 +1,60 @@
-"""How much memory there is, and the refusal of work that needs more."""
+"""How much memory there is, the refusal of work that needs more, and a cache that fits in."""
 
 import ctypes
 import gc
 import math
 import os
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from eoprofile.basics.errors import InputError
+
+T = TypeVar("T")
 
 OVERRIDE = "EOPROFILE_MEMORY_GB"
 _M_ARENA_MAX = -8
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+
+class Cache(Generic[T]):
+    """Keeps the values that were used last, and always the newest. Threads can share it.
+
+    Attributes:
+        total: The sum of their sizes, which is at most `most`. By default each counts as 1.
+    """
+
+    def __init__(self, most: float, size: Callable[[T], int] = lambda _value: 1) -> None:
+        self._most, self._size, self.total = most, size, 0
+        self._entries: dict[Hashable, tuple[T, int]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> T | None:
+        """The value, if it is kept."""
+        with self._lock:
+            if entry := self._entries.pop(key, None):
+                self._entries[key] = entry
+            return entry[0] if entry else None
+
+    def keep(self, key: Hashable, value: T) -> T:
+        """Like `dict.setdefault`. A value that has grown since it was kept is measured again."""
+        with self._lock:
+            value, before = self._entries.pop(key, (value, 0))
+            self._entries[key] = value, (size := self._size(value))
+            self.total += size - before
+            while self.total > self._most and len(self._entries) > 1:
+                self.total -= self._entries.pop(next(iter(self._entries)))[1]
+            return value
+
+    def forget(self, key: Hashable) -> None:
+        """Drops the value, if it is kept."""
+        with self._lock:
+            self.total -= self._entries.pop(key, (None, 0))[1]
+
+    def __len__(self) -> int:
+        return len(self._entries)
 
 
 def limit() -> float:
