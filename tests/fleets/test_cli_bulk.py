@@ -352,7 +352,7 @@ def searches(monkeypatch):
         return run(self, *more)
 
     monkeypatch.setattr(tasks.Task, "run", counted)
-    monkeypatch.setattr(forecast.Forecast, "work", lambda _self, origins, _ends: len(origins))
+    monkeypatch.setattr(forecast.Forecast, "work", lambda _, origins, _ends: np.ones(len(origins)))
     monkeypatch.setattr(text, "_BLOCK_BYTES", 400)
     set_build_cost(monkeypatch, 500)
     return made

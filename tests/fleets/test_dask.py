@@ -18,10 +18,10 @@ from distributed import Client, LocalCluster
 import eoprofile as eo
 from eoprofile.cli import options
 from eoprofile.files import text
-from eoprofile.fleets import cluster, columns, forecast, matrix, tally
-from eoprofile.routing import transfer
+from eoprofile.fleets import cluster, columns, forecast, matrix, tally, worker
 from tests.cli.test_cli import runner, spawn
-from tests.fleets.test_cli_bulk import random_trips, write
+from tests.fleets.test_cli_bulk import random_trips, read, write
+from tests.fleets.test_filling import FILLING, filling_trips, sizes
 
 # Runs in each worker as it starts, and notes the process of every router that is made.
 PRELOAD = """
@@ -147,7 +147,7 @@ def test_a_batch_is_the_same_and_each_worker_loads_once(run, workers, monkeypatc
     assert workers.loads() == dict.fromkeys(workers.pids(), 1)
     assert (max(flying), sent) == (8, [])
     assert len(flying) > 40
-    assert set(workers.client.run(lambda: len(transfer._slots)).values()) == {0}
+    assert set(workers.client.run(lambda: len(worker._runs)).values()) == {0}
 
 
 def test_a_matrix_on_a_network_without_a_file(run, workers, monkeypatch):
@@ -199,7 +199,7 @@ def test_workers_of_another_version_are_refused(run, workers, monkeypatch):
 
 
 def test_an_error_on_a_worker_ends_the_run_with_its_words(run, workers, monkeypatch):
-    monkeypatch.setattr(forecast.Forecast, "work", lambda *_: 0)
+    monkeypatch.setattr(forecast.Forecast, "work", lambda _, origins, _ends: np.zeros(len(origins)))
     monkeypatch.setattr(columns, "places", lambda _table, rows, *_: np.full(len(rows), 10**6))
     result = run(*BATCH, "-o", "out.csv", *workers.option)
     assert (result.status, Path("out.csv").exists()) == (2, False)
@@ -254,6 +254,19 @@ def test_kinds_and_tours_are_the_same(run, workers, options):
     write("trips.csv", f"{header},tour,payload_kg,temperature_c", *more)
     vans = "--vehicle", "mg4", "--vehicle", "renault-kangoo"
     assert same_as_here(run, [*BATCH, *vans, *options], workers)
+
+
+def test_rows_that_all_differ_are_the_same(run, workers):
+    header, *lines = Path("trips.csv").read_text().splitlines()[:80]
+    write("trips.csv", f"{header},payload_kg", *(f"{line},{at}.5" for at, line in enumerate(lines)))
+    assert same_as_here(run, BATCH, workers)
+
+
+@pytest.mark.parametrize("tours", [False, True])
+def test_a_worker_takes_the_figures_where_the_battery_fills_up(run, workers, tours):
+    expected = filling_trips(tours)
+    assert run(*FILLING, "-o", "out.csv", *workers.option).status == 0
+    assert sizes(read()) == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_paused_worker_is_named_and_ends_the_run(run, monkeypatch, tmp_path):

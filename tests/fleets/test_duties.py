@@ -40,7 +40,7 @@ def replay(routers, rows, charge_kwh):
 @pytest.mark.parametrize("seed", range(3))
 def test_tours_agree_with_their_replay(monkeypatch, seed):
     monkeypatch.setattr(frames, "ROWS_PER_BLOCK", 7)
-    monkeypatch.setattr(batches, "_SPOOLED_ROWS", 10)
+    monkeypatch.setattr(batches, "_MIXED_ROWS", 10)
     random, network = np.random.default_rng(seed), eo.example_network()
     routers = {kg: eo.Router(network, CAR.replace(payload_kg=kg)) for kg in (0, 500)}
     trips = pd.DataFrame(
@@ -119,7 +119,7 @@ def test_a_misspelled_vehicle_does_not_start_its_tour_anew(batch):
 
 
 def test_the_picture_counts_whole_tours(batch, monkeypatch):
-    monkeypatch.setattr(batches, "_SPOOLED_ROWS", 2)
+    monkeypatch.setattr(batches, "_MIXED_ROWS", 2)
     drawn = []
     monkeypatch.setattr(canvas, "save", lambda figure, _: drawn.extend(figure.axes))
     trips = "A,0,1", "B,0,9", "A,1,0", ",0,1", "A,0,1"

@@ -1,5 +1,6 @@
 """A vehicle, a payload and a temperature for each row; several vehicles; the picture."""
 
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 import eoprofile as eo
 from eoprofile.files import text
 from eoprofile.fleets import batch as batches
+from eoprofile.fleets import solver
 from eoprofile.routing import engine
 from tests.cli.test_cli import hill
 from tests.fleets.test_cli_bulk import column, numbers, read, set_build_cost, write
@@ -27,9 +29,9 @@ def need_kwh(name="nissan-leaf", payload_kg=None, temperature_c=None, fastest=Fa
 
 
 @pytest.mark.parametrize("fastest", [False, True])
-def test_each_kind_is_prepared_once_however_its_rows_are_mixed(batch, monkeypatch, fastest):
+def test_each_kind_is_indexed_once_however_its_rows_are_mixed(batch, monkeypatch, fastest):
     monkeypatch.setattr(text, "_BLOCK_BYTES", 500)
-    monkeypatch.setattr(batches, "_SPOOLED_ROWS", 40)
+    monkeypatch.setattr(batches, "_MIXED_ROWS", 40)
     set_build_cost(monkeypatch, 0)
     kinds = [(van, kg, degrees) for van in VANS for kg in (0, 333) for degrees in (-7.5, 31)]
     expected = {kind: need_kwh(*kind, fastest) for kind in kinds}
@@ -74,17 +76,49 @@ def test_other_units_in_the_header(batch):
     assert float(row["min_charge_kwh"]) == pytest.approx(need_kwh("nissan-leaf", 453.59237, -5))
 
 
-def test_continuous_values_are_rounded_and_the_summary_says_how(run):
-    kg, degrees = np.random.default_rng(0).uniform([0, -10], [400, 0], (500, 2)).T
+def test_each_row_has_its_own_payload_and_temperature_and_no_router_stays(run, monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK_BYTES", 2000)
+    monkeypatch.setattr(batches, "_MIXED_ROWS", 100)
+    alive, counts, ready = weakref.WeakSet(), [], solver.Solver.ready
+
+    def counting(*given):
+        found = ready(*given)
+        alive.add(found[0])
+        counts.append(len(alive))
+        return found
+
+    monkeypatch.setattr(solver.Solver, "ready", counting)
+    kg, degrees = np.random.default_rng(0).uniform([0, -10], [400, 0], (300, 2)).round(3).T
     write("trips.csv", "from,to,payload_kg,temperature_c", *map("0,2,{},{}".format, kg, degrees))
-    command = "batch", "hill.eop", "trips.csv", "-o", "out.csv"
-    summary = run(*command, "--json").json
-    assert summary["rounding"] == {"payload_kg": 50, "temperature_c": 2}
-    assert 40 < summary["kinds"] <= 54
+    summary = run("batch", "hill.eop", "trips.csv", "-o", "out.csv", "--json", "--threads", 2).json
+    assert (summary["rounding"], summary["kinds"], summary["used_index"]) == (None, 300, False)
+    assert max(counts) < 20
     used = numbers(read(), "used_payload_kg"), numbers(read(), "used_temperature_c")
-    assert np.array_equal(used, [np.round(kg / 50) * 50, np.round(degrees / 2) * 2])
-    assert numbers(read(), "min_charge_kwh")[0] == need_kwh("nissan-leaf", used[0][0], used[1][0])
-    assert "nearest 50 kg and temperatures to 2 °C" in run(*command).err
+    assert np.array_equal(used, [kg, degrees])
+    expected = [need_kwh("nissan-leaf", *kind) for kind in zip(kg, degrees, strict=True)]
+    assert numbers(read(), "min_charge_kwh").tolist() == expected
+
+
+def test_only_a_kind_with_enough_rows_gets_an_index(batch, monkeypatch):
+    built, build = [], engine.Engine.build_index
+
+    def noting(self, **options):
+        built.append(self.setting.document["vehicle"]["payload_kg"])
+        build(self, **options)
+
+    monkeypatch.setattr(engine.Engine, "build_index", noting)
+    batch("from,to,payload_kg", *["0,2,100"] * 200, "0,2,200", *["0,2,300"] * 3)
+    assert built == [100]
+
+
+def test_indexes_that_do_not_fit_in_memory_change_no_answer(batch, monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK_BYTES", 200)
+    monkeypatch.setattr(batches, "_MIXED_ROWS", 20)
+    set_build_cost(monkeypatch, 0)
+    lines = "from,to,payload_kg", *(f"0,2,{at % 3}00" for at in range(100))
+    expected = batch(*lines)
+    monkeypatch.setattr(solver, "_KEPT_SHARE", 0)
+    assert batch(*lines) == expected
 
 
 def test_several_vehicles_each_try_each_trip(batch):

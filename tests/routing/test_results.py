@@ -141,6 +141,15 @@ def test_a_worker_process_returns_results(router):
     assert timeless(profile.to_dict()) == timeless(router.profile(7, 1).to_dict())
 
 
+def test_the_routers_that_arrive_in_a_process_share_their_network(tmp_path):
+    hill().save(tmp_path / "a.eop")
+    network = eo.Network.load(tmp_path / "a.eop")
+    sent = [pickle.dumps(eo.Router(network, LEAF.replace(payload_kg=kg))) for kg in range(9)]
+    arrived = [*map(pickle.loads, sent)]
+    assert len({id(router.network) for router in arrived}) == 1
+    assert pickle.loads(sent[-1]) is arrived[-1]
+
+
 def test_results_on_own_energies_have_none_for_what_is_unknown():
     own = eo.Router.from_energies([0, 0, 1], [2, 1, 2], [3, 5, -4], capacity_kwh=10)
     document = pickled(own.route(0, 2, charge_kwh=6)).to_dict()

@@ -3,7 +3,7 @@
 | step | here |
 |---|---|
 | the user's columns | `columns`, `amounts`, `kinds` of vehicle and day |
-| cutting the work | `batch`, by way of the `spool` if rows must be grouped; `matrix`; `forecast` |
+| cutting the work | `batch`, `matrix`; the `forecast` of which kinds earn an index |
 | routing | `tasks`, run by `local` or on a `cluster`, each with its `solver` |
 | the added columns | `results`, `duties`; counted in `tally` |
 | writing | `sinks` for files, `frames` for data frames |

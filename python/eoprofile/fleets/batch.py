@@ -1,12 +1,11 @@
 """Each row of a table of trips.
 
-Rows of one kind stream from the input to the output. Several kinds, and tours, go by way of the
-spool: all rows are read, then routed kind by kind, and then written in their order.
+Rows stream from the input to the output in chunks, and each chunk is routed kind by kind. The rows
+of a tour may lie anywhere, so with tours all chunks wait in memory until the last is routed.
 """
 
-from collections import defaultdict
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, cast
 
@@ -17,16 +16,17 @@ from eoprofile.files.table import Rows, Table
 from eoprofile.fleets import amounts, columns, duties, kinds, results
 from eoprofile.fleets.forecast import Forecast
 from eoprofile.fleets.job import Job, Means, check_code_page
-from eoprofile.fleets.kinds import Fleet, Rounding
-from eoprofile.fleets.results import BAD_INPUT, FAR_FROM_ROAD, Part, Routed, Verdicts, Words
-from eoprofile.fleets.spool import Spool
+from eoprofile.fleets.kinds import Fleet
+from eoprofile.fleets.results import BAD_INPUT, FAR_FROM_ROAD, Part, Verdicts, Words
 from eoprofile.fleets.tally import Tally
-from eoprofile.fleets.tasks import Answer, Places, Task
+from eoprofile.fleets.tasks import Places, Task
 from eoprofile.network.atlas import Atlas
 from eoprofile.vehicles import energy
 
-# Spooled rows come in chunks so large that each kind's share is still worth a task.
-_SPOOLED_ROWS, _MOST_PER_TASK = 1 << 15, 1 << 12
+# Rows of several kinds come in chunks so large that each kind's share is still worth a task.
+_MIXED_ROWS, _MOST_PER_TASK = 1 << 15, 1 << 13
+# A little charge, but more than the core rounds away.
+_STEP_KWH = 1e-5
 _USED = {"payload": "used_payload_kg", "temperature": "used_temperature_c"}
 
 
@@ -43,6 +43,9 @@ class _Chunk:
     loads: Floats
     tours: Ints
     stops: Floats
+    figures: Floats
+    # Only with tours.
+    pieces: list[duties.Routed] = field(default_factory=list)
     lowest_kwh: Floats | None = None
 
     @property
@@ -60,23 +63,23 @@ class Batch(Job):
     def __init__(
         self,
         table: Table,
-        forecast: Forecast,
         atlas: Atlas,
         fleet: Fleet,
         *,
         charge: amounts.Amount,
         fastest: bool,
     ) -> None:
-        self._table, self._forecast, self._atlas = table, forecast, atlas
-        self._fleet = fleet
+        self._table, self._atlas, self._fleet = table, atlas, fleet
+        self._forecast = Forecast(atlas, fastest=fastest)
         self._charge, self._fastest = charge, fastest
-        self._rounding, self._duties = Rounding(), duties.Duties()
-        self._kind_count, self._warnings = 1, dict[str, None]()
+        self._duties, self._warnings = duties.Duties(), dict[str, None]()
+        # The hash of each kind so far, to count them.
+        self._kinds = np.empty(0, np.int64)
         keys = [*columns.END_KEYS, "charge", *duties.KEYS * ("tour" in table)]
         keys += ["vehicle", *_USED] if self._fleet.base.vehicle else []
         self._keys = {key for key in keys if key in table}
         may_group = {"vehicle", "tour", *_USED} & self._keys or self._fleet.given_count > 1
-        chunks = table.chunks(_SPOOLED_ROWS / self._fleet.given_count) if may_group else iter(table)
+        chunks = table.chunks(_MIXED_ROWS / self._fleet.given_count) if may_group else iter(table)
         first = [rows for rows in [next(chunks, None)] if rows]
         self._chunks = chain(iter(first), chunks)
         for rows in first:
@@ -94,9 +97,15 @@ class Batch(Job):
 
     def parts(self, means: Means) -> Generator[Part, None, None]:
         chunks = (self._read(rows, means) for rows in self._chunks)
-        is_mixed = {"vehicle", "tour", *_USED} & self._keys or self._copies > 1
-        for chunk, pieces in (self._grouped if is_mixed else self._streamed)(chunks, means):
-            added = results.columns(chunk.verdicts, pieces, chunk.charges_kwh)
+        if "tour" in self._keys:
+            routed = self._driven(chunks, means)
+        else:
+            routed = self._routed(map(_with_good_rows, chunks), means)
+        for chunk in routed:
+            capacities_kwh = self._fleet.capacities_kwh()[chunk.vehicles]
+            added = results.columns(
+                chunk.verdicts, chunk.figures, chunk.charges_kwh, capacities_kwh
+            )
             added["vehicle"] = Words(chunk.vehicles, [car.name for car in self._fleet.vehicles])
             added |= dict(zip(_USED.values(), self._fleet.used(chunk.loads), strict=True))
             codes, statuses = cast(Words, added["status"])
@@ -121,8 +130,8 @@ class Batch(Job):
                 for number, vehicle in enumerate(self._fleet.vehicles)
                 if (counts := tally.statuses.get(number))
             ],
-            "kinds": self._kind_count,
-            "rounding": self._rounding.document(),
+            "kinds": max(len(self._kinds), 1),
+            "rounding": None,
             "tours": self._duties.document() if "tour" in self._keys else None,
             "warnings": [*self._warnings, *self._duties.warnings()],
         }
@@ -167,92 +176,100 @@ class Batch(Job):
         tours = self._duties.numbers(names, loads[: len(names), 0].astype(np.int64))
         places = ends[0][picks], ends[1][picks]
         own = means.keep(table, rows)
-        return _Chunk(own, picks, verdicts, *places, charges_kwh, loads, tours, stops)
+        figures = results.no_figures(len(picks))
+        return _Chunk(own, picks, verdicts, *places, charges_kwh, loads, tours, stops, figures)
 
-    def _streamed(
-        self, chunks: Iterator[_Chunk], means: Means
-    ) -> Iterator[tuple[_Chunk, list[Routed]]]:
-        def work(later: int | None) -> Iterator[tuple[_Chunk, Task]]:
-            kind = self._fleet.kind(np.array([0, np.nan, np.nan]))
-            for chunk in chunks:
-                good, count = chunk.verdicts.good, len(chunk.picks)
-                later = later and max(later - count, 0)
-                places = chunk.origins[good], chunk.destinations[good]
-                searches = self._forecast.work(*places)
-                indexed = self._forecast.pays_from_now(searches, later and later / count)
-                yield chunk, Task(*places, False, self._fastest, indexed, kind)
-
-        for chunk, answer in means.answered(work(self.rows)):
-            means.advance(len(chunk.picks))
-            yield chunk, [self._routed(chunk, np.flatnonzero(chunk.verdicts.good), answer)]
-
-    def _grouped(
-        self, chunks: Iterator[_Chunk], means: Means
-    ) -> Iterator[tuple[_Chunk, list[Routed]]]:
-        with Spool() as spool:
-            offsets = []
-            for chunk in chunks:
-                self._rounding.see(chunk.loads[chunk.verdicts.good])
-                offsets.append(spool.put(chunk))
-            answers: list[list[int]] = [[] for _ in offsets]
-            for (number, rows), answer in means.answered(self._by_kind(spool, offsets)):
-                answers[number].append(spool.put((rows, answer)))
+    def _routed(
+        self, shares: Iterable[tuple[_Chunk, Ints]], means: Means, *, has_charges: bool = True
+    ) -> Iterator[_Chunk]:
+        """Routes the given rows of each chunk. They get figures, or without charges tables."""
+        for (chunk, rows, is_last), answer in means.answered(self._tasks(shares, has_charges)):
+            for far in answer.far:
+                chunk.verdicts.fail_each(FAR_FROM_ROAD, far, rows)
+            near = rows[chunk.verdicts.codes[rows] == 0]
+            chunk.figures[:, near] = answer.figures
+            if answer.table is not None and len(near):
+                capacity_kwh = self._fleet.capacities_kwh()[int(chunk.loads[near[0], 0])]
+                chunk.pieces.append(duties.Routed(near, answer.table, capacity_kwh))
+            if chunk.lowest_kwh is None:  # Or else these rows have been counted.
                 means.advance(len(rows))
+            if is_last:
+                yield chunk
 
-            def routed(number: int) -> tuple[_Chunk, list[Routed]]:
-                chunk = spool.get(offsets[number])
-                chunk.loads = self._rounding.rounded(chunk.loads)
-                return chunk, [self._routed(chunk, *spool.get(at)) for at in answers[number]]
+    def _tasks(
+        self, shares: Iterable[tuple[_Chunk, Ints]], has_charges: bool
+    ) -> Iterator[tuple[tuple[_Chunk, Ints, bool], Task]]:
+        """At least one for each chunk, each with its rows and whether it is the chunk's last."""
+        forecast, later = self._forecast, self.rows
+        for number, (chunk, given) in enumerate(shares):
+            loads, again = kinds.distinct(chunk.loads[given])
+            keys = [load.tobytes() for load in loads]
+            self._kinds = np.union1d(self._kinds, np.array([*map(hash, keys)], np.int64))
+            forecast.expect(len(keys))
+            work = forecast.work(chunk.origins[given], chunk.destinations[given])
+            works = dict(zip(keys, np.bincount(again, work).tolist(), strict=True))
+            later = later and max(later - len(chunk.picks), 0)
+            indexed = forecast.worth_an_index(works, later and later / len(chunk.picks))
+            # Back and forth, so that a chunk starts with the routers that were used last.
+            order = np.argsort(-again if number % 2 else again, kind="stable")
+            groups = np.split(given[order], np.flatnonzero(np.diff(again[order])) + 1)
+            runs = [
+                run for own in groups for run in np.array_split(own, 1 + len(own) // _MOST_PER_TASK)
+            ]
+            for rows in runs:
+                load = chunk.loads[rows[0]] if len(rows) else np.array([0, np.nan, np.nan])
+                if kind := self._fleet.kind(load):
+                    day = self._fleet.base.day._at(kind.temperature_c)
+                    self._warnings |= dict.fromkeys(energy.warnings(kind.vehicle, day))
+                task = Task(
+                    chunk.origins[rows],
+                    chunk.destinations[rows],
+                    chunk.charges_kwh[rows] if has_charges else None,
+                    self._fastest,
+                    indexed=load.tobytes() in indexed,
+                    prepared=forecast.prepared,
+                    kind=kind,
+                )
+                yield (chunk, rows, rows is runs[-1]), task
 
-            if "tour" not in self._keys:
-                yield from map(routed, range(len(offsets)))
-                return
-            for number in range(len(offsets)):
-                chunk, pieces = routed(number)
-                trips = self._trips(chunk, pieces)
-                chunk.lowest_kwh = self._duties.drive(trips, chunk.verdicts, chunk.charges_kwh)
-                offsets[number] = spool.put((chunk, pieces))
-            for offset in reversed(offsets):
-                self._duties.look_back(self._trips(*spool.get(offset)))
-            yield from map(spool.get, offsets)
+    def _driven(self, chunks: Iterator[_Chunk], means: Means) -> Iterator[_Chunk]:
+        """With tours, a row's charge is known only once those before it are routed."""
+        routed = list(self._routed(map(_with_good_rows, chunks), means, has_charges=False))
+        for chunk in routed:
+            trips = self._trips(chunk)
+            chunk.lowest_kwh = self._duties.drive(trips, chunk.verdicts, chunk.charges_kwh)
+            for rows, table, _ in chunk.pieces:
+                chunk.figures[:, rows] = results.figures(table, chunk.charges_kwh[rows])
+        for chunk in reversed(routed):
+            self._duties.look_back(self._trips(chunk))
+        if self._fastest:
+            return iter(routed)
+        return self._routed(map(_with_filling_rows, routed), means)
 
-    def _by_kind(self, spool: Spool, offsets: list[int]) -> Iterator[tuple[tuple[int, Ints], Task]]:
-        """The tasks, each with the number of its chunk and its rows there."""
-        shares, works = defaultdict[bytes, list[int]](list), defaultdict[bytes, float](float)
-        for number, chunk in enumerate(map(spool.get, offsets)):
-            good = np.flatnonzero(chunk.verdicts.good)
-            found, again = kinds.distinct(self._rounding.rounded(chunk.loads[good]))
-            for at, load in enumerate(found):
-                own = good[again == at]
-                for rows in np.split(own, range(_MOST_PER_TASK, len(own), _MOST_PER_TASK)):
-                    places = chunk.origins[rows], chunk.destinations[rows]
-                    shares[load.tobytes()].append(spool.put((number, rows, places)))
-                    works[load.tobytes()] += self._forecast.work(*places)
-        # Kinds that differ in temperature alone share their closed roads, so they go together.
-        keys = sorted(shares, key=lambda key: np.nan_to_num(np.frombuffer(key), nan=-99).tolist())
-        self._kind_count = len(keys)
-        worth_an_index = self._forecast.pays_for_each([works[key] for key in keys])
-        for key, pays in zip(keys, worth_an_index, strict=True):
-            if kind := self._fleet.kind(np.frombuffer(key)):
-                day = self._fleet.base.day._at(kind.temperature_c)
-                self._warnings |= dict.fromkeys(energy.warnings(kind.vehicle, day))
-            for number, rows, places in map(spool.get, shares[key]):
-                yield (number, rows), Task(places[0], places[1], False, self._fastest, pays, kind)
-
-    def _routed(self, chunk: _Chunk, rows: Ints, answer: Answer) -> Routed:
-        for far in answer.far:
-            chunk.verdicts.fail_each(FAR_FROM_ROAD, far, rows)
-        vehicle = int(chunk.loads[rows[0], 0]) if len(rows) else 0
-        return Routed(
-            rows[chunk.verdicts.codes[rows] == 0],
-            answer.table,
-            self._fleet.capacities_kwh()[vehicle],
-        )
-
-    def _trips(self, chunk: _Chunk, pieces: list[Routed]) -> duties.Trips:
+    def _trips(self, chunk: _Chunk) -> duties.Trips:
         return duties.Trips(
             chunk.tours,
             chunk.stops,
-            pieces,
+            chunk.pieces,
             lambda row, kw: self._fleet.curve(chunk.loads[row], kw),
         )
+
+
+def _with_good_rows(chunk: _Chunk) -> tuple[_Chunk, Ints]:
+    return chunk, np.flatnonzero(chunk.verdicts.good)
+
+
+def _with_filling_rows(chunk: _Chunk) -> tuple[_Chunk, Ints]:
+    """Where the battery may fill up, only the router can tell the quickest of equal routes.
+
+    Such a trip takes less energy from a little less charge. A table knows a full battery's route.
+    """
+    may_fill = np.zeros(len(chunk.picks), bool)
+    for rows, table, capacity_kwh in chunk.pieces:
+        kwh = np.nan_to_num(chunk.charges_kwh[rows])
+        energy, lower = (
+            table.figure("energy_kwh", (kwh - less).clip(0)) for less in (0, _STEP_KWH)
+        )
+        differs = (energy != lower) | (kwh < _STEP_KWH)
+        may_fill[rows] = differs & np.isfinite(energy) & (kwh < capacity_kwh)
+    return chunk, np.flatnonzero(may_fill & chunk.verdicts.good)

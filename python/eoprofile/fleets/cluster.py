@@ -19,7 +19,6 @@ from eoprofile import _core
 from eoprofile.basics.errors import Error, InputError
 from eoprofile.fleets import worker
 from eoprofile.fleets.tasks import Answer, Task
-from eoprofile.routing import transfer
 from eoprofile.routing.router import Router
 from eoprofile.routing.transfer import Recipe
 
@@ -134,7 +133,7 @@ class Cluster:
             with suppress(Exception):
                 if self._client.status == "running":
                     self._client.cancel([order.future for order in flying])
-                    self._client.run(transfer.forget, light.token, on_error="ignore")
+                    self._client.run(worker.forget, light.token, on_error="ignore")
 
     def _submit(self, pickled: bytes) -> _Order:
         key = f"eoprofile-{uuid.uuid4().hex}"
@@ -189,7 +188,7 @@ class Cluster:
         self._fruitless[address] += 1
         arguments = self._recipe.token, self._pickled_recipe
         # If the worker has died meanwhile, the task goes to another.
-        self._client.run(transfer.receive, *arguments, workers=[address], on_error="ignore")
+        self._client.run(worker.receive, *arguments, workers=[address], on_error="ignore")
 
     @cached_property
     def _pickled_recipe(self) -> bytes:

@@ -9,10 +9,11 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from eoprofile import _core
 from eoprofile.basics.types import Document, Floats, Ints
 from eoprofile.basics.wording import count
 from eoprofile.files.numerals import is_nothing
@@ -25,7 +26,6 @@ from eoprofile.fleets.results import (
     OK,
     Columns,
     Layout,
-    Routed,
     Verdicts,
     Words,
 )
@@ -48,6 +48,14 @@ Curves = Callable[[int, float], Curve]
 Name = tuple[str, str]
 # Places that differ by less are one.
 _SAME_DEGREES = 0.005
+
+
+class Routed(NamedTuple):
+    """Some rows' positions, with a table that has a cell for each, and its battery."""
+
+    rows: Ints
+    table: _core.Table
+    capacity_kwh: float
 
 
 @dataclass(slots=True)

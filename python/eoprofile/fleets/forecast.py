@@ -1,5 +1,7 @@
 """Whether the index pays. That follows from the input alone, so every run chooses alike."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from eoprofile.basics import geo
@@ -7,20 +9,26 @@ from eoprofile.basics.types import Floats
 from eoprofile.fleets.tasks import Places
 from eoprofile.network.atlas import Atlas
 
-# Work is counted in searches of the whole network, as measured on the roads of New York.
-_ORDER, _CUSTOMIZE = 90.0, 13.0
+# Work is counted in searches of the whole network, as measured on New York and Rhine-Neckar.
+_ORDER, _CUSTOMIZE, _PREPARE = 90.0, 13.0, 18.0
+# On roads that are not prepared, each router prices them all before its first search.
+_PRICE = 8.0
 # A trip over half the map's diagonal searches all of it, a random one a third, and any some nodes.
 _WHOLE, _RANDOM, _LEAST_NODES = 0.5, 0.3, 500
+# On prepared roads, a fastest route takes as long as to search this many times √nodes.
+_FASTEST_NODES = 8.0
+# Of more kinds than this, an index may be gone before the next chunk of rows comes.
+_MOST_KINDS = 64
 
 
 class Forecast:
-    """Estimates for one network.
+    """Estimates for one run, whose trips come in chunks.
 
-    Args:
-        has_index: Whether the router that the run starts from has its index already.
+    Attributes:
+        prepared: Whether the roads are prepared, or should be by now.
     """
 
-    def __init__(self, atlas: Atlas, *, has_index: bool = False) -> None:
+    def __init__(self, atlas: Atlas, *, fastest: bool) -> None:
         self._roads = roads = atlas.roads
         self._diagonal_m = np.nan
         if atlas.has_coordinates:
@@ -29,33 +37,36 @@ class Forecast:
             corners = np.quantile([roads.lon[::step], roads.lat[::step]], [0.01, 0.99], axis=1)
             self._diagonal_m = max(float(geo.distance_m(*corners.ravel())), 1.0)
         self._ordered = atlas.order is not None
-        self._indexed = has_index
-        self._spent = 0.0
+        self.prepared, self._fastest = atlas.is_prepared, fastest
+        self._spent: dict[bytes, float] = {}
 
-    def work(self, origins: Places, destinations: Places) -> float:
-        """That of searching for some trips."""
+    def expect(self, kind_count: int) -> None:
+        """Takes note of how many kinds the next chunk has."""
+        if (kind_count - 1) * _PRICE > _PREPARE + _ORDER * (not self._ordered):
+            self.prepared = self._ordered = True
+
+    def work(self, origins: Places, destinations: Places) -> Floats:
+        """That of searching for each trip."""
+        nodes = len(self._roads.lon)
+        most = min(_FASTEST_NODES / nodes**0.5, 1) if self._fastest and self.prepared else 1
         if np.isnan(self._diagonal_m):
-            return _RANDOM * len(origins)
+            return np.full(len(origins), min(_RANDOM, most))
         metres = geo.distance_m(*self._lon_lat(origins), *self._lon_lat(destinations))
-        shares = (metres / (_WHOLE * self._diagonal_m)) ** 2 + _LEAST_NODES / len(self._roads.lon)
-        return float(np.minimum(shares, 1).sum())
+        return np.minimum((metres / (_WHOLE * self._diagonal_m)) ** 2 + _LEAST_NODES / nodes, most)
 
-    def pays_from_now(self, work: float, later: float | None) -> bool:
-        """For a stream of one kind, of which `later` times the present `work` is still to come.
+    def worth_an_index(self, works: Mapping[bytes, float], later: float | None) -> set[bytes]:
+        """Among the kinds of a chunk, after which `later` times as many rows are still to come.
 
-        One of unknown length is taken to go on for as long as it has lasted. Searches then never
-        waste more than the index costs.
+        Where that is unknown, a kind gets its index once its searches have cost as much.
         """
-        self._spent += work
-        expected = self._spent if later is None else work * (1 + later)
-        self._indexed |= expected > _CUSTOMIZE + _ORDER * (not self._ordered)
-        return self._indexed
-
-    def pays_for_each(self, works: list[float]) -> list[bool]:
-        """For several kinds, which share the order of the roads."""
-        savings = [work - _CUSTOMIZE for work in works]
-        ordered = self._ordered or sum(max(saving, 0) for saving in savings) > _ORDER
-        return [ordered and saving > 0 for saving in savings]
+        if len(works) > _MOST_KINDS:
+            self._spent, later = {}, None
+        self._spent = {key: self._spent.get(key, 0) + work for key, work in works.items()}
+        savings = {
+            key: self._spent[key] + work * (later or 0) - _CUSTOMIZE for key, work in works.items()
+        }
+        self._ordered |= sum(max(saving, 0) for saving in savings.values()) > _ORDER
+        return {key for key, saving in savings.items() if self._ordered and saving > 0}
 
     def _lon_lat(self, places: Places) -> tuple[Floats, Floats]:
         if places.ndim == 1:

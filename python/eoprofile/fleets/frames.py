@@ -21,9 +21,8 @@ from eoprofile.files.table import Table
 from eoprofile.files.units import plain_name
 from eoprofile.fleets import amounts, columns, job, local, results
 from eoprofile.fleets.batch import Batch
-from eoprofile.fleets.forecast import Forecast
 from eoprofile.fleets.kinds import Base, Fleet
-from eoprofile.fleets.results import Layout, Part, Routed, Verdicts, Words
+from eoprofile.fleets.results import Layout, Part, Verdicts, Words
 from eoprofile.fleets.solver import Solver
 from eoprofile.outputs.terminal import bulk
 from eoprofile.routing.results.profiles import Profiles
@@ -51,10 +50,9 @@ def batch(
     if charge_kwh is not None:
         most = fleet.capacities_kwh().max()
         charge = amounts.Amount(checks.number("charge_kwh", charge_kwh, least=0, most=most))
-    forecast = Forecast(engine.atlas, has_index=engine.batch(fastest).has_index())
     source = _Frame(frame, library)
     table = job.checked(Table(source, columns.TRIP_COLUMNS, wanted=columns.TRIPS_WANTED))
-    work = Batch(table, forecast, engine.atlas, fleet, charge=charge, fastest=fastest)
+    work = Batch(table, engine.atlas, fleet, charge=charge, fastest=fastest)
     with progress_bar("Routing", work.rows, show=options[2]) as advance:
         runner = partial(local.run, Solver(router, threads), threads)
         means = job.Means(runner, lambda _table, rows: rows.lines, advance)
@@ -74,8 +72,8 @@ def of_profiles(many: Profiles, charges_kwh: Floats, library: str) -> Any:
     """See `Profiles.to_frame`."""
     module = _module(checks.choice("library", library, _LIBRARIES))
     cells = np.arange(len(charges_kwh))
-    routed = Routed(cells, many._table, many._setting.capacity_kwh)
-    part = Part([], results.columns(Verdicts(len(cells)), [routed], charges_kwh))
+    found, capacity_kwh = results.figures(many._table, charges_kwh), many._setting.capacity_kwh
+    part = Part([], results.columns(Verdicts(len(cells)), found, charges_kwh, capacity_kwh))
     own: dict[str, NDArray[Any]] = {}
     each = np.divmod(cells, max(many.shape[1], 1)) if many.shape[1:] else (cells, cells)
     for end, rows, sites in zip(("origin", "destination"), each, many._sites, strict=True):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from eoprofile.basics.errors import InputError
-from eoprofile.basics.types import Document, Floats, Ints
+from eoprofile.basics.types import Floats, Ints
 from eoprofile.files.numerals import is_nothing
 from eoprofile.files.table import Rows
 from eoprofile.fleets.tasks import Kind
@@ -19,9 +19,6 @@ from eoprofile.vehicles.charging import Curve
 from eoprofile.vehicles.model import HEAVIEST_KG
 from eoprofile.vehicles.weather import MILD_C
 
-# The steps of kg and °C that are tried in turn, until the kinds are few. The last holds anyway.
-_STEPS = ((0, 0), (10, 1), (25, 1), (50, 2), (100, 2), (100, 5))
-_MOST_KINDS = 64
 # A charger of up to this power is taken to supply alternating current.
 _MOST_AC_KW = 22.0
 
@@ -106,7 +103,7 @@ class Fleet:
         if not np.isnan(load[1]):
             vehicle = vehicle.replace(payload_kg=float(load[1]))
         is_base = (vehicle, temperature_c) == (self.base.vehicle, self.base.day.temperature_c)
-        return None if is_base else Kind(vehicle, temperature_c)
+        return None if is_base else Kind(load.tobytes(), vehicle, temperature_c)
 
     def used(self, loads: Floats) -> tuple[Floats, Floats]:
         """The payload and the temperature of each row, whether it names them or not."""
@@ -166,36 +163,8 @@ def loads(rows: Rows, vehicles: Ints, read: Collection[str]) -> Floats:
         found[:, 1] = rows.numbers("payload", least=0, most=HEAVIEST_KG, optional=True)
     if "temperature" in read:
         found[:, 2] = rows.numbers("temperature", least=-60, most=60, optional=True)
+    found += 0.0  # -0 and 0 are one kind.
     return found
-
-
-class Rounding:
-    """Finds the finest steps that leave few kinds among the rows that it has seen."""
-
-    def __init__(self) -> None:
-        self._seen: dict[tuple[int, int], set[bytes]] = {steps: set() for steps in _STEPS}
-
-    def see(self, rows: Floats) -> None:
-        """Takes note of rows of `loads`."""
-        for steps, seen in list(self._seen.items())[:-1]:
-            seen.update(kind.tobytes() for kind in distinct(_rounded(rows, steps))[0])
-            if len(seen) > _MOST_KINDS:
-                del self._seen[steps]
-
-    def rounded(self, rows: Floats) -> Floats:
-        """Those rows, each with its nearest kind."""
-        return _rounded(rows, next(iter(self._seen)))
-
-    def document(self) -> Document | None:
-        """The steps; None if nothing is rounded."""
-        kg, degrees = next(iter(self._seen))
-        return {"payload_kg": kg, "temperature_c": degrees} if kg else None
-
-
-def _rounded(rows: Floats, steps: tuple[int, int]) -> Floats:
-    if not steps[0]:
-        return rows + 0.0
-    return np.floor(rows / (1, *steps) + 0.5) * (1, *steps) + 0.0
 
 
 def distinct(rows: Floats) -> tuple[Floats, Ints]:

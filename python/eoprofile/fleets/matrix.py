@@ -11,7 +11,7 @@ from eoprofile.files.table import Rows, Table
 from eoprofile.fleets import columns, results
 from eoprofile.fleets.forecast import Forecast
 from eoprofile.fleets.job import Job, Means, check_code_page
-from eoprofile.fleets.results import BAD_INPUT, FAR_FROM_ROAD, Part, Routed, Verdicts
+from eoprofile.fleets.results import BAD_INPUT, FAR_FROM_ROAD, Part, Verdicts
 from eoprofile.fleets.tally import Tally
 from eoprofile.fleets.tasks import Answer, Places, Task
 from eoprofile.network.atlas import Atlas
@@ -83,7 +83,11 @@ class Matrix(Job):
         if not self._ends:
             return
         ends = self._sites(self._destinations, self._ends.pop(), means)
-        width, forecast, later = len(ends.rows), Forecast(self._atlas), self.rows
+        width, forecast, later = (
+            len(ends.rows),
+            Forecast(self._atlas, fastest=self._fastest),
+            self.rows,
+        )
         size = min(max(_BLOCK_HEIGHT * width, _FEWEST_CELLS), _MOST_CELLS)
         runs = [(run, run.good()) for run in ends.cut(size)]
         read = (self._sites(self._origins, rows, means) for rows in self._origins)
@@ -95,8 +99,9 @@ class Matrix(Job):
                     cells = len(starts.rows) * len(run.rows)
                     later = None if later is None else max(later - cells, 0)
                     work = _work(forecast, origins, destinations)
-                    indexed = forecast.pays_from_now(work, later and later / cells)
-                    yield (starts, run), Task(origins, destinations, True, self._fastest, indexed)
+                    indexed = bool(forecast.worth_an_index({b"": work}, later and later / cells))
+                    trips = origins, destinations, np.full(len(origins), self._charge_kwh)
+                    yield (starts, run), Task(*trips, self._fastest, indexed, all_pairs=True)
 
     def _sites(self, table: Table, rows: Rows, means: Means) -> _Sites:
         check_code_page(table, rows.cells, rows.lines)
@@ -112,8 +117,12 @@ class Matrix(Job):
             failed = verdicts.good & ~later.good[across]
             verdicts.codes[failed] = len(verdicts.kinds) + later.codes[across[failed]]
             verdicts.kinds += later.kinds
-        routed = Routed(np.flatnonzero(verdicts.good), answer.table, self._capacity_kwh)
-        added = results.columns(verdicts, [routed], np.full(len(rows), self._charge_kwh))
+        found = answer.figures
+        if not verdicts.good.all():
+            found = results.no_figures(len(rows))
+            found[:, verdicts.good] = answer.figures
+        charges_kwh = np.full(len(rows), self._charge_kwh)
+        added = results.columns(verdicts, found, charges_kwh, self._capacity_kwh)
         return Part([(starts.own, starts.rows[rows]), (ends.own, ends.rows[across])], added)
 
 
@@ -121,4 +130,4 @@ def _work(forecast: Forecast, origins: Places, destinations: Places) -> float:
     some, others = (each[:: len(each) // _SAMPLE + 1] for each in (origins, destinations))
     first, second = np.divmod(np.arange(len(some) * len(others)), max(len(others), 1))
     pairs = len(origins) * len(destinations)
-    return forecast.work(some[first], others[second]) * pairs / max(len(first), 1)
+    return float(forecast.work(some[first], others[second]).sum()) * pairs / max(len(first), 1)

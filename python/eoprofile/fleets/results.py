@@ -56,14 +56,6 @@ class Part(NamedTuple):
     columns: Columns
 
 
-class Routed(NamedTuple):
-    """Some rows' positions, with a table that has a cell for each, and its battery."""
-
-    rows: Ints
-    table: _core.Table
-    capacity_kwh: float
-
-
 class Verdicts:
     """Each row's status and reason, as a position in `kinds`."""
 
@@ -94,26 +86,36 @@ class Verdicts:
         return other
 
 
-def columns(verdicts: Verdicts, pieces: Sequence[Routed], charges_kwh: Floats) -> Columns:
-    """Judges the routed rows, and gives all their figures. A row without a charge has NaN."""
-    count = len(verdicts.codes)
-    need, start, energy, metres, seconds, *snap_m = np.full((7, count), np.nan)
-    for positions, table, capacity_kwh in pieces:
-        rows = slice(None) if len(positions) == count else positions
-        need[rows], start[rows] = table.min_charge_kwh(), charges_kwh[rows]
-        snap_m[0][rows], snap_m[1][rows] = table.snap_m().reshape(-1, 2).T
-        charges = np.nan_to_num(start[rows])
-        energy[rows] = table.figure("energy_kwh", charges)
-        sizes = np.array([table.figure(name, charges) for name in ("distance_m", "duration_s")])
-        if (short := np.isinf(energy[rows])).any():
-            sizes[:, short] = table.easiest().reshape(-1, 2)[short].T
-            verdicts.fail(
-                NO_ROAD, positions[~table.has_road()], ["no road leads to the destination"]
-            )
-            full = f"even a full battery of {capacity_kwh:g} kWh runs out on the way"
-            verdicts.fail(INSUFFICIENT_CHARGE, positions[np.isinf(need[rows])], [full])
-        # The order in which a route's parts were added up must not decide a last digit.
-        metres[rows], seconds[rows] = sizes.round(7)
+def figures(table: _core.Table, charges_kwh: Floats) -> Floats:
+    """What `columns` needs of a table, with a column for each cell. A missing charge is NaN."""
+    charges = np.nan_to_num(charges_kwh)
+    energy = table.figure("energy_kwh", charges)
+    sizes = np.array([table.figure(name, charges) for name in ("distance_m", "duration_s")])
+    if (short := np.isinf(energy)).any():
+        sizes[:, short] = table.easiest().reshape(-1, 2)[short].T
+    snap_m = table.snap_m().reshape(-1, 2).T
+    # The order in which a route's parts were added up must not decide a last digit.
+    return np.vstack([table.has_road(), table.min_charge_kwh(), energy, sizes.round(7), snap_m])
+
+
+def no_figures(count: int) -> Floats:
+    """The `figures` of rows that are not routed."""
+    return np.full((7, count), np.nan)
+
+
+def columns(
+    verdicts: Verdicts, found: Floats, charges_kwh: Floats, capacities_kwh: float | Floats
+) -> Columns:
+    """Judges rows by the `figures` that were found for them, and gives all their columns."""
+    has_road, need, energy, metres, seconds, *snap_m = found
+    start = np.where(np.isnan(has_road), np.nan, charges_kwh)
+    verdicts.fail(NO_ROAD, has_road == 0, ["no road leads to the destination"])
+    too_far = np.isinf(need)
+    sizes, again = np.unique(
+        np.broadcast_to(capacities_kwh, len(need))[too_far], return_inverse=True
+    )
+    reasons = [f"even a full battery of {kwh:g} kWh runs out on the way" for kwh in sizes]
+    verdicts.fail(INSUFFICIENT_CHARGE, too_far, reasons, again)
     energy[np.isnan(start)] = np.nan
     short = np.isinf(energy) & np.isfinite(need)
     # Rounded up, so that the figure suffices.

@@ -3,21 +3,25 @@
 import threading
 from collections.abc import Callable
 
+from eoprofile.basics import memory
 from eoprofile.basics.errors import InputError
 from eoprofile.fleets.tasks import Kind, Task
 from eoprofile.routing.engine import Engine
 from eoprofile.routing.router import Router
 
-# Tasks come kind by kind, but on several threads not quite in their order.
-_MOST_KEPT = 2
+# Routers with an index may take this share of the memory.
+_KEPT_SHARE = 0.25
+# Tables add about as much to the bytes that a router counts itself.
+_BYTES_FACTOR = 2
 
 
 class Solver:
-    """Makes each kind's router, and its index if a task asks for that. Threads can share it.
+    """Makes each task's router, and keeps those that have an index. Threads can share it.
 
     Args:
         build_threads: How many threads build an index.
         building: Is told when the building starts (True) and ends.
+        memory_bytes: What this process may use, if that is less than the machine has.
     """
 
     def __init__(
@@ -25,35 +29,46 @@ class Solver:
         router: Router,
         build_threads: int | None,
         building: Callable[[bool], None] = lambda _started: None,
+        memory_bytes: int | None = None,
     ) -> None:
-        # Not the router itself, whose end is what frees a worker's solver.
-        self._engine, self._recipe = router._engine, router._recipe
+        self._router = router
         self._build_threads = build_threads
         self._building = building
-        self._others: list[tuple[Kind, Engine]] = []
+        self._indexed = memory.Cache[Engine](
+            _KEPT_SHARE * (memory_bytes or memory.limit()),
+            lambda engine: _BYTES_FACTOR * engine.core.own_bytes(),
+        )
         self._refusal = ""
         self._lock = threading.Lock()
 
     def ready(self, task: Task) -> tuple[Engine, str]:
         """The first arguments of the task's `run`."""
         with self._lock:
-            engine = self._engine if task.kind is None else self._other(task.kind)
-            if task.indexed and not (self._refusal or engine.batch(task.fastest).has_index()):
-                self._building(True)
+            engine = self._engine(task.kind) if task.kind else self._router._engine
+            if not self._refusal:
                 try:
-                    engine.build_index(threads=self._build_threads, fastest=task.fastest)
+                    self._build(engine, task)
                 except (InputError, MemoryError) as error:
                     self._refusal = str(error) or "it needs more memory than there is"
-                self._building(False)
+            if task.kind and engine.batch(task.fastest).has_index():
+                self._indexed.keep(task.kind.key, engine)
             return engine, self._refusal
 
-    def _other(self, kind: Kind) -> Engine:
-        for known, engine in self._others:
-            if known == kind:
-                return engine
-        self._others = self._others[1 - _MOST_KEPT :]
-        day = self._recipe.arguments["conditions"]._at(kind.temperature_c)
+    def _engine(self, kind: Kind) -> Engine:
+        if engine := self._indexed.get(kind.key):
+            return engine
+        recipe = self._router._recipe
+        day = recipe.arguments["conditions"]._at(kind.temperature_c)
         changes = {"vehicle": kind.vehicle, "conditions": day}
-        router: Router = self._recipe.make(**self._recipe.arguments | changes)
-        self._others.append((kind, router._engine))
+        router: Router = recipe.make(**recipe.arguments | changes)
         return router._engine
+
+    def _build(self, engine: Engine, task: Task) -> None:
+        if task.prepared:
+            engine.atlas.prepare()
+        if task.indexed and not engine.batch(task.fastest).has_index():
+            self._building(True)
+            try:
+                engine.build_index(threads=self._build_threads, fastest=task.fastest)
+            finally:
+                self._building(False)

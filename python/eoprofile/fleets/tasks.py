@@ -1,5 +1,6 @@
 """Shares of the work. A task holds all that it needs but the router, so it can run anywhere."""
 
+import copy
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from eoprofile import _core
 from eoprofile.basics import wording
-from eoprofile.basics.types import Ints, Mask
+from eoprofile.basics.types import Floats, Ints, Mask
+from eoprofile.fleets import results
 from eoprofile.routing.engine import Engine
 from eoprofile.vehicles import Vehicle
 
@@ -18,22 +20,25 @@ Places: TypeAlias = NDArray[Any]
 
 
 class Kind(NamedTuple):
-    """The vehicle with its payload, and the temperature."""
+    """The vehicle with its payload, and the temperature. The `key` tells a run's kinds apart."""
 
+    key: bytes
     vehicle: Vehicle
     temperature_c: float | None
 
 
 class Answer(NamedTuple):
-    """What has come of a task.
+    """What has come of a task. It holds no router.
 
     Attributes:
-        table: For the trips whose places are near a road.
+        figures: The `results.figures` of the trips whose places are near a road.
+        table: Those trips for any charge, if the task gave none.
         far: For the other origins and destinations, by their positions, what is wrong.
         refusal: Why the index could not be built, if that was tried.
     """
 
-    table: _core.Table
+    figures: Floats
+    table: _core.Table | None
     far: tuple[dict[int, str], dict[int, str]]
     indexed: bool
     refusal: str
@@ -41,31 +46,43 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Trips of one kind: origins with destinations pair by pair, or all pairs row by row."""
+    """Trips of one kind: origins with destinations pair by pair, or all pairs row by row.
+
+    Attributes:
+        charges_kwh: One for each origin; None while they are not known.
+        indexed, prepared: Whether it pays to build the router's index, and to prepare the roads.
+    """
 
     origins: Places
     destinations: Places
-    all_pairs: bool
+    charges_kwh: Floats | None
     fastest: bool
-    # Routes may tie, so whoever runs the task must find them in the same way.
     indexed: bool
+    prepared: bool = False
+    all_pairs: bool = False
     kind: Kind | None = None
 
     def run(self, engine: Engine, refusal: str, threads: int | None) -> Answer:
-        """Routes the trips. An index that it asks for must be built, or else refused."""
+        """Routes the trips, and takes their figures here, since those may need the router."""
         starts, far_starts = _on_roads(engine, "origin", self.origins, threads)
         ends, far_ends = _on_roads(engine, "destination", self.destinations, threads)
         rows, columns = _near(len(starts), far_starts), _near(len(ends), far_ends)
-        indexed = self.indexed and not refusal
-        algorithm = "forward" if not indexed else None if self.all_pairs else "index"
+        batch = engine.batch(self.fastest)
+        indexed = batch.has_index()
+        as_matrix = self.all_pairs and indexed
         origins, destinations = np.flatnonzero(rows), np.flatnonzero(columns)
         if not self.all_pairs:
             origins = destinations = np.flatnonzero(rows & columns)
         elif not indexed:
             origins, destinations = origins.repeat(columns.sum()), np.tile(destinations, rows.sum())
         places = _pick(engine, starts, origins), _pick(engine, ends, destinations)
-        table = engine.batch(self.fastest).table(places, algorithm, threads, None)
-        return Answer(table, (far_starts, far_ends), indexed, refusal)
+        table = batch.table(places, None if as_matrix else "auto", threads, None)
+        far = far_starts, far_ends
+        if self.charges_kwh is None:
+            # A copy has let go of the router.
+            return Answer(results.no_figures(len(origins)), copy.copy(table), far, indexed, refusal)
+        charges_kwh = self.charges_kwh[origins].repeat(len(destinations) if as_matrix else 1)
+        return Answer(results.figures(table, charges_kwh), None, far, indexed, refusal)
 
 
 # Gives the answers in the order of the tasks.

@@ -443,7 +443,7 @@ class Router:
 
 
 def _arrived(recipe: Recipe[Router], order: Indices | None, indexed: bool) -> Router:
-    router = recipe.follow()
+    router = recipe.follow_once()
     if router._engine.atlas.order is None:
         router._engine.atlas.order = order
     return router.build_index() if indexed else router

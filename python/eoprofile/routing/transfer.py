@@ -1,25 +1,27 @@
 """How a router travels, to another process or to a Dask worker: as the recipe to make it.
 
-A process follows each recipe once, however often it arrives. A network that is in a file travels
-as that file's name.
+A network that is in a file travels as that file's name, and the routers of a process share it.
 """
 
-import pickle
 import threading
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
+from weakref import WeakValueDictionary
 
 from eoprofile.basics.errors import InputError
+from eoprofile.basics.memory import Cache
 from eoprofile.network import container
 from eoprofile.network.network import Network
 
 T = TypeVar("T")
 
-# A sender that is killed cannot tidy up, so the routers that were used longest ago make room.
-_MOST_KEPT = 4
+_networks = WeakValueDictionary[tuple[Path, bytes], Network]()
+# A worker gets the same router with each of its tasks, and must not build its index each time.
+_arrived = Cache[Any](4)
+_lock = threading.RLock()
 
 
 class LacksNetworkError(InputError):
@@ -35,15 +37,16 @@ class SavedNetwork:
     def load(self) -> Network:
         if self.file is None:
             raise LacksNetworkError("the network has no file")
-        try:
-            network = Network.load(self.file[0])
-        except InputError as error:
-            raise LacksNetworkError(str(error)) from None
-        if network._file != self.file:
-            raise LacksNetworkError(
-                f"{self.file[0]} has changed since this router was made from it"
-            )
-        return network
+        with _lock:
+            try:
+                network = _networks.get(self.file) or Network.load(self.file[0])
+            except InputError as error:
+                raise LacksNetworkError(str(error)) from None
+            if network._file != self.file:
+                raise LacksNetworkError(
+                    f"{self.file[0]} has changed since this router was made from it"
+                )
+            return _networks.setdefault(self.file, network)
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class Recipe(Generic[T]):
     token: uuid.UUID = field(default_factory=uuid.uuid4)
 
     def without_network(self) -> Self:
-        """A small copy. Where its file is out of reach, `receive` must bring the whole recipe."""
+        """A small copy, which only a process that can read the network's file can follow."""
         absent = SavedNetwork(self.arguments["network"]._file)
         return replace(self, arguments=self.arguments | {"network": absent})
 
@@ -65,47 +68,15 @@ class Recipe(Generic[T]):
         return self.without_network() if file and file[1] == container.checksum(file[0]) else self
 
     def follow(self) -> T:
-        """The router, which this process makes only the first time."""
-        slot = _slot(self.token)
-        with slot.lock:
-            if slot.router is None:
-                recipe = pickle.loads(slot.sent) if slot.sent else self
-                arguments = {
-                    name: value.load() if isinstance(value, SavedNetwork) else value
-                    for name, value in recipe.arguments.items()
-                }
-                slot.router = recipe.make(**arguments)
-            slot.sent = None
-            router: T = slot.router
+        """A new router."""
+        arguments = {
+            name: value.load() if isinstance(value, SavedNetwork) else value
+            for name, value in self.arguments.items()
+        }
+        return self.make(**arguments)
+
+    def follow_once(self) -> T:
+        """The router that this process has made when the recipe last arrived, or a new one."""
+        with _lock:
+            router: T = _arrived.get(self.token) or _arrived.keep(self.token, self.follow())
             return router
-
-
-@dataclass
-class _Slot:
-    router: Any = None
-    # The whole recipe, pickled, from its arrival until the router is made.
-    sent: bytes | None = None
-    lock: threading.Lock = field(default_factory=threading.Lock)
-
-
-_slots: dict[uuid.UUID, _Slot] = {}
-_lock = threading.Lock()
-
-
-def receive(token: uuid.UUID, recipe: bytes) -> None:
-    """Keeps a pickled recipe for the next `follow`. It never waits, as an event loop runs it."""
-    _slot(token).sent = recipe
-
-
-def forget(token: uuid.UUID) -> None:
-    """Frees the router of a recipe."""
-    with _lock:
-        _slots.pop(token, None)
-
-
-def _slot(token: uuid.UUID) -> _Slot:
-    with _lock:
-        slot = _slots[token] = _slots.pop(token, _Slot())
-        if len(_slots) > _MOST_KEPT:
-            del _slots[next(iter(_slots))]
-        return slot

@@ -10,7 +10,6 @@ from eoprofile.files.paths import as_path
 from eoprofile.fleets import columns
 from eoprofile.fleets.amounts import Amount
 from eoprofile.fleets.batch import Batch
-from eoprofile.fleets.forecast import Forecast
 from eoprofile.fleets.kinds import Base, Fleet
 from eoprofile.network.places import DEFAULT_MAX_SNAP_M
 from eoprofile.outputs import pictures
@@ -61,7 +60,7 @@ def batch(
     figure = exports.Maps(plot).check(inputs, beside=path).get("plot")
     atlas = setup.network._atlas
     with run.table(source, columns.TRIP_COLUMNS, columns.TRIPS_WANTED, run.sheet) as table:
-        job = Batch(table, Forecast(atlas), atlas, fleet, charge=amount, fastest=run.fastest)
+        job = Batch(table, atlas, fleet, charge=amount, fastest=run.fastest)
         document, tally = run.write(setup, job, path, charge)
     if figure:
         lines = [

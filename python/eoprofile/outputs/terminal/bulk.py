@@ -35,11 +35,6 @@ def lines(document: Document) -> Iterator[str]:
 
 def remarks(document: Document) -> Iterator[str]:
     """Where the input was not taken as it stands."""
-    if steps := document.get("rounding"):
-        yield (
-            f"Payloads are rounded to the nearest {steps['payload_kg']} kg and temperatures to "
-            f"{steps['temperature_c']} °C, which leaves {count(document['kinds'], 'kind')} of row."
-        )
     if unread := document["unread_columns"]:
         yield f"Not read, and so without effect on the results: {listed([*map(repr, unread)])}."
     if sheets := document.get("unread_sheets"):
