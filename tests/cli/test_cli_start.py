@@ -57,7 +57,8 @@ def test_json_from_a_saved_network_needs_only_numpy(tmp_path, command, charge):
 def test_the_server_loads_no_reader_and_no_picture():
     first = "import eoprofile.cli.commands.serve, eoprofile.server.app\n"
     modules = loaded("--version", program=first + _LISTING)
-    assert modules & {"matplotlib", "openpyxl", "osmium", "pooch", "rich.console"} == set()
+    libraries = {"matplotlib", "openpyxl", "osmium", "pooch", "rich.console", "scipy", "shapely"}
+    assert modules & libraries == set()
     assert rooms(modules) & {"fleets", "readers", "terrain"} == set()
 
 

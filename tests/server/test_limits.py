@@ -6,15 +6,19 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import requests
 
 import eoprofile as eo
+from eoprofile.routing.engine import Engine
 from eoprofile.server import routers
 from tests.cli.test_cli import hill, runner
+from tests.fleets.test_cli_bulk import leaf
+from tests.fleets.test_filling import NODES, PAIRS, routed
+from tests.routing.test_results import timeless
 from tests.server.serving import Client, serving, wait_for
 
 TRIP = {"origin": 0, "destination": 2}
@@ -102,47 +106,78 @@ def test_a_full_queue_refuses_and_clients_that_leave_free_it(endless):
         assert client.post("/v1/route", TRIP).ok
 
 
-def test_a_new_router_is_made_once_and_stalls_nobody(monkeypatch):
-    monkeypatch.setattr(routers, "_MOST_PENDING", 2)
-    with serving(hill(), queue=7, threads=1) as client, ThreadPoolExecutor(8) as pool:
-        before, go, build = (
-            client.metric("routers_prepared_total"),
-            threading.Event(),
-            eo.Router.build_index,
-        )
-        monkeypatch.setattr(
-            eo.Router, "build_index", lambda *a, **k: go.wait(60) and build(*a, **k)
-        )
-        cold = [
-            pool.submit(client.ask, "route", **TRIP, conditions={"temperature_c": -3})
-            for _ in range(5)
-        ]
-        wait_for(lambda: client.metric("queries_queued") == 5)
-        assert client.ask("route", **TRIP)["feasible"]
-        with pytest.raises(requests.Timeout):
-            client.post("/v1/route", TRIP | {"vehicle": "mg4"}, timeout=0.3)
-        wait_for(lambda: client.metric("queries_queued") == 5)
-        other = pool.submit(client.ask, "route", **TRIP, vehicle="kia-ev6")
-        wait_for(lambda: client.metric("queries_queued") == 6)
-        assert client.post("/v1/route", TRIP | {"vehicle": "mg4"}).status_code == 503
+def test_a_router_earns_its_index_in_the_background_and_stalls_nobody(monkeypatch):
+    monkeypatch.setattr(routers, "_INDEX_S", 0)
+    go, built, build = threading.Event(), [], Engine.build_index
+
+    def held(self, **options):
+        go.wait(60)
+        built.append(build(self, **options))
+
+    monkeypatch.setattr(Engine, "build_index", held)
+    with serving(hill(), threads=1) as client:
+        router = client.service.routers.at_hand(client.service.usual)
+        before = [client.ask("route", **TRIP)["route"] for _ in range(3)]
+        for other in ({"vehicle": "mg4"}, {"conditions": {"temperature_c": -3}}):
+            assert client.ask("route", **TRIP, **other)["feasible"]
+        assert not router.has_index
         go.set()
-        assert len({each.result()["route"]["energy_kwh"] for each in [*cold, other]}) == 2
-        assert client.metric("routers_prepared_total") == before + 2
+        wait_for(lambda: built)
+        assert (router.has_index, len(built)) == (True, 1)
+        assert timeless(client.ask("route", **TRIP)["route"]) == timeless(before[0])
+        assert client.metric("routers_prepared_total") == 3
+
+
+@pytest.mark.parametrize(
+    ("cache_bytes", "query"), [(2e9, {"fastest": True}), (0, {})], ids=["no use", "no room"]
+)
+def test_no_index_is_built_in_vain(monkeypatch, cache_bytes, query):
+    monkeypatch.setattr(routers, "_INDEX_S", 0)
+    monkeypatch.setattr(routers.Routers, "_build", lambda *_: built.append(1))
+    built = []
+    with serving(hill(), cache_bytes=cache_bytes) as client:
+        assert client.ask("route", **TRIP, **query)["feasible"]
+    assert built == []
+
+
+def test_a_table_whose_time_is_up_gets_its_index_for_the_next_try(monkeypatch):
+    build = Engine.build_index
+
+    def slow(self, **options):
+        if not self.has_index:
+            time.sleep(0.5)
+        build(self, **options)
+
+    monkeypatch.setattr(Engine, "build_index", slow)
+    with serving(hill(), timeout_s=0.3) as client:
+        assert client.post("/v1/matrix", {"origins": [0, 2]}).json()["code"] == "Timeout"
+        wait_for(lambda: client.service.routers.at_hand(client.service.usual).has_index)
+        assert client.ask("matrix", origins=[0, 2])["shape"] == [2, 2]
+
+
+def test_a_table_gives_the_routes_figures_from_a_full_battery(example):
+    table = example.ask("matrix", origins=[*NODES])
+    expected = routed(leaf(eo.example_network()), PAIRS, table["charge_kwh"])
+    found = np.reshape([table["distance_m"], table["duration_s"]], (2, -1)).T
+    assert found == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_routers_that_were_used_last_are_kept():
     with serving(hill()) as client:
+        client.ask("route", **TRIP, fastest=True)
         one = client.metric("router_bytes") / client.metric("routers")
-    with serving(hill(), cache_bytes=4.5 * one) as client:
+    with serving(hill(), cache_bytes=2.5 * one) as client:
         made = []
         for kg in (1, 2, 1, 3, 1, 2, 0):
             assert (
-                client.ask("route", **TRIP, vehicle={"payload_kg": kg})["vehicle"]["payload_kg"]
+                client.ask("route", **TRIP, fastest=True, vehicle={"payload_kg": kg})["vehicle"][
+                    "payload_kg"
+                ]
                 == kg
             )
             made.append(client.metric("routers_prepared_total"))
-        assert np.diff(made).tolist() == [1, 0, 1, 0, 1, 0]
-        assert client.metric("router_bytes") <= 4.5 * one
+        assert np.diff(made).tolist() == [1, 0, 1, 0, 1, 1]
+        assert client.metric("router_bytes") <= 2.5 * one
 
 
 def test_the_command_listens_on_loopback_and_finishes_open_requests():

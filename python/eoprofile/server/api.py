@@ -20,6 +20,7 @@ from eoprofile.routing.supply import Supply, Wishes
 from eoprofile.server import answers, models
 from eoprofile.server.models import MatrixQuery, PlanQuery, RangeQuery, RouteQuery, Trip
 from eoprofile.server.replies import reply
+from eoprofile.server.routers import Index
 from eoprofile.server.service import Service
 
 # The command line's buffer, as a share of the battery.
@@ -33,11 +34,15 @@ def endpoints(service: Service) -> APIRouter:
     api, network = APIRouter(prefix="/v1"), service.network
 
     async def answer(
-        request: Request, query: models.Query, count: int, work: Callable[[Router], Document]
+        request: Request,
+        query: models.Query,
+        count: int,
+        work: Callable[[Router], Document],
+        index: Index | None = None,
     ) -> Response:
         service.check_places(count)
         wish = query.wish(service)
-        return await service.ask(request.receive, wish, lambda router: reply(work(router)))
+        return await service.ask(request.receive, wish, lambda router: reply(work(router)), index)
 
     @api.post("/profile", response_model=answers.Profile)
     async def profile(request: Request, query: Trip) -> Response:
@@ -48,7 +53,7 @@ def endpoints(service: Service) -> APIRouter:
             found = router.profile(start, end, via=via or None)
             return _document(found, query.geometry and found.feasible)
 
-        return await answer(request, query, len(query.via) + 2, work)
+        return await answer(request, query, len(query.via) + 2, work, Index())
 
     @api.post("/route", response_model=answers.Routed)
     async def route(request: Request, query: RouteQuery) -> Response:
@@ -62,7 +67,7 @@ def endpoints(service: Service) -> APIRouter:
                 rest = failures.no_route(charge_kwh, query.tolerance)
                 return failures.document(router, places, failure, rest) | {"geometry": None}
 
-        return await answer(request, query, len(query.via) + 2, work)
+        return await answer(request, query, len(query.via) + 2, work, query.index())
 
     @api.post("/plan", response_model=answers.Planned)
     async def plan(request: Request, query: PlanQuery) -> Response:
@@ -110,7 +115,8 @@ def endpoints(service: Service) -> APIRouter:
                 "duration_s": many.duration_s(charge_kwh).round(3),
             }
 
-        return await answer(request, query, max(len(query.origins), len(ends)), work)
+        index = Index(is_needed=True, fastest=query.fastest)
+        return await answer(request, query, max(len(query.origins), len(ends)), work, index)
 
     @api.get("/places", response_model=answers.Places)
     async def places(

@@ -14,7 +14,7 @@ from eoprofile.network.charger import Charger
 from eoprofile.network.network import Network
 from eoprofile.routing.planning import DEFAULT_STOP_OVERHEAD_S
 from eoprofile.routing.supply import DEFAULT_UNKNOWN_POWER_KW
-from eoprofile.server.routers import Wish
+from eoprofile.server.routers import Index, Wish
 from eoprofile.server.service import Service
 from eoprofile.vehicles import Vehicle, files
 from eoprofile.vehicles.figures import LARGEST_BATTERY_KWH
@@ -173,6 +173,10 @@ class RouteQuery(Trip):
     tolerance: float | None = Field(
         default=None, ge=0, le=10, description="Asks for the trade-off."
     )
+
+    def index(self) -> Index | None:
+        """The fastest route has the network's own index of times."""
+        return None if self.fastest else Index()
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:

@@ -1,21 +1,26 @@
-"""The routers for recent vehicles and days. All but their making happens on the event loop."""
+"""The routers for recent vehicles and days. One that is asked often earns its index."""
 
-import asyncio
-from collections.abc import Hashable
-from concurrent.futures import Future, ThreadPoolExecutor
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from eoprofile import _core
 from eoprofile.basics import memory
 from eoprofile.network.network import Network
 from eoprofile.routing.router import Router
 from eoprofile.server.metrics import Metrics
-from eoprofile.server.replies import RefusalError
 from eoprofile.vehicles import Conditions, Vehicle
 
-_MOST_PENDING, _LATER_S = 16, 0.5
-# With its energies and workspaces, and what tables and plans add, a router is so many indexes.
-_INDEXES_PER_ROUTER = 4
+T = TypeVar("T")
+
+# About what an index takes for each edge of the graph.
+_INDEX_S, _INDEX_BYTES = 0.5e-6, 80
+# Tables, plans and snapping add to the bytes that a router counts itself.
+_BYTES_FACTOR, _LEAST_BYTES, _EDGE_BYTES = 2, 100_000, 4
 
 
 @dataclass(frozen=True)
@@ -35,100 +40,78 @@ class Wish:
         )
 
 
+class Index(NamedTuple):
+    """The index that serves a query. A table needs it; a thriftiest route only gets quicker."""
+
+    is_needed: bool = False
+    fastest: bool = False
+
+
 @dataclass
-class _Pending:
-    future: Future[Router]
-    stop: _core.Stop
-    waiting: int = 0
+class _Entry:
+    router: Router
+    # The time of the queries that lacked an index, by its `fastest`.
+    lacked_s: defaultdict[bool, float] = field(default_factory=lambda: defaultdict(float))
+    building: threading.Lock = field(default_factory=threading.Lock)
 
 
 class Routers:
-    """Makes each router once, on a thread of its own, and keeps those that were used last."""
+    """Makes routers, and keeps those that were used last. Threads can share it."""
 
     def __init__(
         self, network: Network, max_snap_m: float, most_bytes: float, metrics: Metrics
     ) -> None:
-        self._network, self._max_snap_m = network, max_snap_m
-        self._most_bytes, self._metrics = most_bytes, metrics
-        self._pinned: dict[Wish, Router] = {}
-        self._kept: dict[Wish, Router] = {}
-        self._pending: dict[Wish, _Pending] = {}
-        self._pool = ThreadPoolExecutor(1, "prepare")
-        metrics.routers.set_function(lambda: len(self._pinned) + len(self._kept))
-        metrics.router_bytes.set_function(self._bytes)
-
-    def pin(self, wish: Wish) -> Router:
-        """Makes a router at once, which is kept for good."""
-        self._pinned[wish] = self._prepared(wish)
-        self._network._atlas.prepare()
-        return self._pinned[wish]
+        self._network, self._max_snap_m, self._metrics = network, max_snap_m, metrics
+        edges = network._atlas.network.edge_count()
+        least_bytes = _LEAST_BYTES + _EDGE_BYTES * edges
+        self._entries = memory.Cache[_Entry](
+            most_bytes,
+            lambda entry: least_bytes + _BYTES_FACTOR * entry.router._engine.core.own_bytes(),
+        )
+        index_fits = _BYTES_FACTOR * _INDEX_BYTES * edges <= most_bytes
+        self._index_s = _INDEX_S * edges if index_fits else float("inf")
+        self._stop = _core.Stop()
+        self._builder = ThreadPoolExecutor(1, "index", self._stop.watch)
+        self._last_build = self._builder.submit(lambda: None)
+        metrics.routers.set_function(lambda: len(self._entries))
+        metrics.router_bytes.set_function(lambda: self._entries.total)
 
     def at_hand(self, wish: Wish) -> Router | None:
-        """The router, if it is ready."""
-        if router := self._kept.pop(wish, None):
-            self._kept[wish] = router
-        return router or self._pinned.get(wish)
+        """The router, if it is kept."""
+        return entry.router if (entry := self._entries.get(wish)) else None
 
-    async def made(self, wish: Wish) -> Router:
-        """Waits for a router that is not at hand. One that nobody waits for is not begun."""
-        if (pending := self._pending.get(wish)) is None:
-            if len(self._pending) >= _MOST_PENDING:
-                raise RefusalError(
-                    503, "Busy", f"{_MOST_PENDING} other vehicles or days are being prepared"
-                )
-            stop, loop = _core.Stop(), asyncio.get_running_loop()
-            future = self._pool.submit(self._prepared, wish, stop)
-            pending = self._pending[wish] = _Pending(future, stop)
-            asyncio.wrap_future(future, loop=loop).add_done_callback(
-                lambda done: self._keep(wish, done)
-            )
-        pending.waiting += 1
+    def use(self, wish: Wish, work: Callable[[Router], T], index: Index | None = None) -> T:
+        """Runs `work` with the router for a wish.
+
+        Once queries without the index have taken as long as to build it, that is done in the
+        background. So it also comes about if a table's time is up before it is built.
+        """
+        entry, started = self._entries.get(wish) or self._new(wish), time.perf_counter()
         try:
-            return await asyncio.shield(asyncio.wrap_future(pending.future))
+            if index and index.is_needed:
+                self._build(wish, entry, index.fastest)
+            return work(entry.router)
         finally:
-            pending.waiting -= 1
-            if not pending.waiting and pending.future.cancel():
-                del self._pending[wish]
+            self._entries.keep(wish, entry)
+            if index and not entry.router._engine.batch(index.fastest).has_index():
+                entry.lacked_s[index.fastest] += time.perf_counter() - started
+                if entry.lacked_s[index.fastest] > self._index_s and self._last_build.done():
+                    entry.lacked_s[index.fastest] = 0
+                    self._last_build = self._builder.submit(self._build, wish, entry, index.fastest)
 
     def close(self) -> None:
-        """Ends the making of routers."""
-        for pending in self._pending.values():
-            pending.stop.set()
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        """Ends the building of an index in the background."""
+        self._stop.set()
+        self._builder.shutdown()
 
-    def _prepared(self, wish: Wish, stop: _core.Stop | None = None) -> Router:
-        if stop:
-            stop.watch()
-        try:
-            network, vehicle, day = self._network, wish.vehicle, wish.conditions
-            router = Router(network, vehicle, conditions=day, max_snap_m=self._max_snap_m)
-            router.build_index(progress=not stop)
-        except KeyboardInterrupt:
-            if stop:
-                raise RefusalError(503, "Busy", "the server is shutting down") from None
-            raise
+    def _new(self, wish: Wish) -> _Entry:
+        vehicle, day = wish.vehicle, wish.conditions
+        router = Router(self._network, vehicle, conditions=day, max_snap_m=self._max_snap_m)
         self._metrics.prepared.inc()
-        return router
+        return self._entries.keep(wish, _Entry(router))
 
-    def _keep(self, wish: Wish, done: asyncio.Future[Router]) -> None:
-        if done.cancelled():
-            return
-        del self._pending[wish]
-        if done.exception() is None:
-            self._kept[wish], count = done.result(), len(self._kept) + 1
-            asyncio.get_running_loop().call_later(_LATER_S, self._index_times, wish)
-            while len(self._kept) > 1 and self._bytes() > self._most_bytes:
-                del self._kept[next(iter(self._kept))]
-            if len(self._kept) < count:
-                asyncio.get_running_loop().run_in_executor(None, memory.give_back)
-
-    def _index_times(self, wish: Wish) -> None:
-        """Most answers are found without that index, so it follows when nothing else is waiting."""
-        if wish in self._kept and self._pending:
-            asyncio.get_running_loop().call_later(_LATER_S, self._index_times, wish)
-        elif wish in self._kept:
-            self._pool.submit(self._network._atlas.prepare)
-
-    def _bytes(self) -> int:
-        routers = [*self._pinned.values(), *self._kept.values()]
-        return _INDEXES_PER_ROUTER * sum(router.index_bytes for router in routers)
+    def _build(self, wish: Wish, entry: _Entry, fastest: bool) -> None:
+        if not entry.router._engine.batch(fastest).has_index():
+            with entry.building:
+                entry.router._engine.build_index(fastest=fastest)
+            self._entries.keep(wish, entry)

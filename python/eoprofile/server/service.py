@@ -1,10 +1,9 @@
 """Runs queries on threads: a limited number, for a limited time, and while their clients wait."""
 
 import asyncio
-from collections import Counter
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -16,7 +15,7 @@ from eoprofile.network.network import Network
 from eoprofile.routing.router import Router
 from eoprofile.server.metrics import Metrics
 from eoprofile.server.replies import CLIENT_LEFT, RefusalError
-from eoprofile.server.routers import Routers, Wish
+from eoprofile.server.routers import Index, Routers, Wish
 from eoprofile.server.settings import Settings
 from eoprofile.vehicles import Vehicle
 
@@ -41,12 +40,13 @@ class Service:
         self._preset = cache(preset)
         self.network, self.usual, self.settings = network, usual, settings
         self.metrics = Metrics()
+        network._atlas.prepare()
         self.routers = Routers(network, max_snap_m, settings.cache_bytes, self.metrics)
-        self.routers.pin(usual)
+        # What is wrong with the operator's vehicle or day shows now, and not in every answer.
+        self.routers.use(usual, lambda _router: None)
         self._pool = ThreadPoolExecutor(settings.threads, "query")
-        # Those that wait for a router have a queue of their own, and so keep nobody else out.
-        self._queued = Counter[str]()
-        self.metrics.queued.set_function(self._queued.total)
+        self._queued = 0
+        self.metrics.queued.set_function(lambda: self._queued)
 
     def vehicle(self, name: str | None) -> Vehicle:
         """The server's own, or a preset with the operator's options. No other name opens a file."""
@@ -69,51 +69,15 @@ class Service:
                 status, "TooBig", f"{count:,} places are too many; the limit is {most}"
             )
 
-    async def ask(self, receive: Receive, wish: Wish, work: Callable[[Router], T]) -> T:
-        """Runs `work` with the router for a wish."""
-
-        async def answer() -> T:
-            if (router := self.routers.at_hand(wish)) is None:
-                with self._place("a new vehicle or day"):
-                    router = await self.routers.made(wish)
-            return await self._on_a_thread(partial(work, router))
-
-        return await self._while_wanted(receive, answer())
+    async def ask(
+        self, receive: Receive, wish: Wish, work: Callable[[Router], T], index: Index | None = None
+    ) -> T:
+        """Runs `work` with the router for a wish; see `Routers.use`."""
+        return await self.run(receive, partial(self.routers.use, wish, work, index))
 
     async def run(self, receive: Receive, work: Callable[[], T]) -> T:
-        """Runs work that needs no router."""
-        return await self._while_wanted(receive, self._on_a_thread(work))
-
-    def close(self) -> None:
-        """Ends the threads."""
-        self.routers.close()
-        self._pool.shutdown(cancel_futures=True)
-
-    async def _while_wanted(self, receive: Receive, answer: Coroutine[Any, Any, T]) -> T:
-        async def departure() -> None:
-            while (await receive())["type"] != "http.disconnect":
-                pass
-
-        job, left = asyncio.create_task(answer), asyncio.create_task(departure())
-        seconds = self.settings.timeout_s
-        try:
-            await asyncio.wait([job, left], timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
-            if job.done():
-                return job.result()
-            if left.done():
-                raise RefusalError(CLIENT_LEFT, "Cancelled", "the client has left")
-            raise RefusalError(
-                503,
-                "Timeout",
-                f"the query took longer than the limit of {seconds:g} s; if its vehicle or day is "
-                "new, that is still being prepared",
-            )
-        finally:
-            job.cancel()
-            left.cancel()
-
-    async def _on_a_thread(self, work: Callable[[], T]) -> T:
-        stop = _core.Stop()
+        """Runs `work` on a thread, until it is done, its time is up or its client leaves."""
+        stop, seconds = _core.Stop(), self.settings.timeout_s
 
         def watched() -> T:
             stop.watch()
@@ -123,18 +87,32 @@ class Service:
             except KeyboardInterrupt:
                 raise RefusalError(CLIENT_LEFT, "Cancelled", "the query was stopped") from None
 
-        with self._place("a thread"):
-            try:
-                return await asyncio.get_running_loop().run_in_executor(self._pool, watched)
-            finally:
-                stop.set()
+        async def departure() -> None:
+            while (await receive())["type"] != "http.disconnect":
+                pass
 
-    @contextmanager
-    def _place(self, wanted: str) -> Iterator[None]:
-        if self._queued[wanted] >= (most := self.settings.queue):
-            raise RefusalError(503, "Busy", f"the queue is full: {most} requests wait for {wanted}")
-        self._queued[wanted] += 1
+        if self._queued >= (most := self.settings.queue):
+            raise RefusalError(503, "Busy", f"the queue is full: {most} requests wait for a thread")
+        job = asyncio.get_running_loop().run_in_executor(self._pool, watched)
+        left = asyncio.create_task(departure())
+        self._queued += 1
         try:
-            yield
+            either: list[asyncio.Future[Any]] = [job, left]
+            await asyncio.wait(either, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+            if job.done():
+                return job.result()
+            if left.done():
+                raise RefusalError(CLIENT_LEFT, "Cancelled", "the client has left")
+            raise RefusalError(
+                503, "Timeout", f"the query took longer than the limit of {seconds:g} s"
+            )
         finally:
-            self._queued[wanted] -= 1
+            self._queued -= 1
+            job.cancel()
+            left.cancel()
+            stop.set()
+
+    def close(self) -> None:
+        """Ends the threads."""
+        self._pool.shutdown(cancel_futures=True)
+        self.routers.close()

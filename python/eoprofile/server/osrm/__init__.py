@@ -13,7 +13,7 @@ from eoprofile.server.osrm import options, route, table
 from eoprofile.server.osrm.options import Asked
 from eoprofile.server.osrm.waypoints import CAPACITY_KWH, nearest
 from eoprofile.server.replies import RefusalError, reply
-from eoprofile.server.routers import Wish
+from eoprofile.server.routers import Index, Wish
 from eoprofile.server.service import Service
 
 _SERVICES = {"route": route.route, "table": table.table, "nearest": nearest}
@@ -25,13 +25,6 @@ class Osrm:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._wish = lru_cache(maxsize=256)(self._new_wish)
-        network = service.network
-        is_small = len(network._roads.length_m) <= 4_000_000
-        # There, one look in the index gives the fastest route, sooner than a thread could start.
-        self._is_quick = is_small and network.has_turn_costs
-        if is_small:
-            engine = service.routers.pin(self._wish((None, None, None, ())))._engine
-            engine.build_index(fastest=True, progress=True)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["method"] not in ("GET", "HEAD"):
@@ -41,12 +34,18 @@ class Osrm:
         for each in (asked.positions, asked.sources, asked.destinations):
             self._service.check_places(len(each), 400)
         wish = self._wish(asked.setting)
-        router = self._service.routers.at_hand(wish) if self._is_quick and asked.is_plain else None
-        if router and router._engine.atlas.is_prepared:
+        if self._is_quick(asked, wish) and (router := self._service.routers.at_hand(wish)):
             response = _answer(asked, router)
         else:
-            response = await self._service.ask(receive, wish, partial(_answer, asked))
+            work = partial(_answer, asked)
+            response = await self._service.ask(receive, wish, work, _index(asked))
         await response(scope, receive, send)
+
+    def _is_quick(self, asked: Asked, wish: Wish) -> bool:
+        """Whether the network's index of times answers, sooner than a thread could start."""
+        day = wish.conditions
+        has_usual_times = not (day.avoid or day.max_speed_kmh or day._speeds)
+        return asked.is_plain and has_usual_times and self._service.network.has_turn_costs
 
     def _new_wish(self, setting: options.Setting) -> Wish:
         name, payload_kg, temperature_c, avoid = setting
@@ -62,6 +61,13 @@ class Osrm:
                 avoid=[*day.avoid, *avoid],
             ),
         )
+
+
+def _index(asked: Asked) -> Index | None:
+    if asked.service == "table":
+        return Index(is_needed=True, fastest=asked.fastest)
+    is_thrifty = asked.service == "route" and (asked.wants_alternative or not asked.fastest)
+    return Index() if is_thrifty else None
 
 
 def _answer(asked: Asked, router: Router) -> Response:

@@ -11,13 +11,12 @@ from eoprofile.server.osrm.options import Asked
 
 
 def table(engine: Engine, asked: Asked) -> Document:
-    """A pair without a route is null, unless `fallback_speed` asks for a straight line."""
+    """It needs the index. A pair without a route is null, but for `fallback_speed`."""
     given, locations = asked.given, waypoints.located(engine, asked)
     rows, columns = asked.sources, asked.destinations
     ends = [
         _core.Locations(engine.atlas.core, [locations[at] for at in own]) for own in (rows, columns)
     ]
-    engine.build_index(fastest=asked.fastest)
     found = engine.batch(asked.fastest).table(ends, None, 1, None)
     charges_kwh = np.full(len(rows) * len(columns), waypoints.CHARGE_KWH)
     kwh, metres, seconds = (

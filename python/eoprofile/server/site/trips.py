@@ -1,11 +1,10 @@
 """What the page asks about trips. The bodies are the API's; the answers are a saved page's."""
 
 from collections.abc import Callable
-from typing import TypeAlias, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 from fastapi import APIRouter, Request, Response
-from shapely.geometry.base import BaseGeometry
 
 from eoprofile.basics.errors import NoRouteError
 from eoprofile.basics.types import Document
@@ -13,12 +12,15 @@ from eoprofile.outputs import gpx as gpx_file
 from eoprofile.outputs.features import Trip
 from eoprofile.outputs.page import content
 from eoprofile.routing import failures
-from eoprofile.routing.results.outline import outline
 from eoprofile.routing.results.range import Range
 from eoprofile.routing.router import Router
 from eoprofile.server import api, models
 from eoprofile.server.replies import RefusalError, reply
+from eoprofile.server.routers import Index
 from eoprofile.server.service import Service
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 # A result, or the document that says why there is none.
 _Found: TypeAlias = Trip | Document
@@ -31,12 +33,16 @@ def endpoints(service: Service) -> APIRouter:
     site, network = APIRouter(prefix="/map"), service.network
 
     async def answer(
-        request: Request, query: models.Trip, find: Callable[[Router], _Found], gpx: bool = False
+        request: Request,
+        query: models.Trip,
+        find: Callable[[Router], _Found],
+        index: Index | None,
+        gpx: bool = False,
     ) -> Response:
         service.check_places(len(query.via) + 2)
         write = _as_gpx if gpx else _as_json
         wish = query.wish(service)
-        return await service.ask(request.receive, wish, lambda router: write(find(router)))
+        return await service.ask(request.receive, wish, lambda router: write(find(router)), index)
 
     @site.post("/profile")
     async def profile(request: Request, query: models.Trip) -> Response:
@@ -44,7 +50,7 @@ def endpoints(service: Service) -> APIRouter:
             start, *via, end = query.places(network)
             return router.profile(start, end, via=via or None)._shown
 
-        return await answer(request, query, find)
+        return await answer(request, query, find, Index())
 
     @site.post("/route")
     async def route(request: Request, query: models.RouteQuery, gpx: bool = False) -> Response:
@@ -55,14 +61,14 @@ def endpoints(service: Service) -> APIRouter:
             except NoRouteError as failure:
                 return failures.document(router, places, failure, {})
 
-        return await answer(request, query, find, gpx)
+        return await answer(request, query, find, query.index(), gpx)
 
     @site.post("/plan")
     async def plan(request: Request, query: models.PlanQuery, gpx: bool = False) -> Response:
         def find(router: Router) -> _Found:
             return api.planned(router, query.places(network), query)
 
-        return await answer(request, query, find, gpx)
+        return await answer(request, query, find, None, gpx)
 
     @site.post("/range")
     async def reachable(request: Request, query: models.RangeQuery) -> Response:
@@ -89,7 +95,9 @@ def _as_gpx(found: _Found) -> Response:
     return Response(gpx_file.content(found), media_type="application/gpx+xml")
 
 
-def _outline(reach: Range) -> BaseGeometry:
+def _outline(reach: Range) -> "BaseGeometry":
+    from eoprofile.routing.results.outline import outline
+
     if len(reach) <= _MOST_JUNCTIONS:
         return reach.outline
     step = len(reach) // _MOST_JUNCTIONS
