@@ -53,6 +53,10 @@ class _Chunk:
         return self.loads[:, 0].astype(np.int64)
 
 
+# A chunk, and those of its rows that are to be routed.
+_Share = tuple[_Chunk, Ints]
+
+
 class Batch(Job):
     """The job for a table of trips.
 
@@ -97,15 +101,10 @@ class Batch(Job):
 
     def parts(self, means: Means) -> Generator[Part, None, None]:
         chunks = (self._read(rows, means) for rows in self._chunks)
-        if "tour" in self._keys:
-            routed = self._driven(chunks, means)
-        else:
-            routed = self._routed(map(_with_good_rows, chunks), means)
-        for chunk in routed:
-            capacities_kwh = self._fleet.capacities_kwh()[chunk.vehicles]
-            added = results.columns(
-                chunk.verdicts, chunk.figures, chunk.charges_kwh, capacities_kwh
-            )
+        shares = ((chunk, np.flatnonzero(chunk.verdicts.good)) for chunk in chunks)
+        for chunk in (self._driven if "tour" in self._keys else self._routed)(shares, means):
+            full_kwh = self._fleet.capacities_kwh()[chunk.vehicles]
+            added = results.columns(chunk.verdicts, chunk.figures, chunk.charges_kwh, full_kwh)
             added["vehicle"] = Words(chunk.vehicles, [car.name for car in self._fleet.vehicles])
             added |= dict(zip(_USED.values(), self._fleet.used(chunk.loads), strict=True))
             codes, statuses = cast(Words, added["status"])
@@ -180,7 +179,7 @@ class Batch(Job):
         return _Chunk(own, picks, verdicts, *places, charges_kwh, loads, tours, stops, figures)
 
     def _routed(
-        self, shares: Iterable[tuple[_Chunk, Ints]], means: Means, *, has_charges: bool = True
+        self, shares: Iterable[_Share], means: Means, *, has_charges: bool = True
     ) -> Iterator[_Chunk]:
         """Routes the given rows of each chunk. They get figures, or without charges tables."""
         for (chunk, rows, is_last), answer in means.answered(self._tasks(shares, has_charges)):
@@ -197,7 +196,7 @@ class Batch(Job):
                 yield chunk
 
     def _tasks(
-        self, shares: Iterable[tuple[_Chunk, Ints]], has_charges: bool
+        self, shares: Iterable[_Share], has_charges: bool
     ) -> Iterator[tuple[tuple[_Chunk, Ints, bool], Task]]:
         """At least one for each chunk, each with its rows and whether it is the chunk's last."""
         forecast, later = self._forecast, self.rows
@@ -221,20 +220,15 @@ class Batch(Job):
                 if kind := self._fleet.kind(load):
                     day = self._fleet.base.day._at(kind.temperature_c)
                     self._warnings |= dict.fromkeys(energy.warnings(kind.vehicle, day))
-                task = Task(
-                    chunk.origins[rows],
-                    chunk.destinations[rows],
-                    chunk.charges_kwh[rows] if has_charges else None,
-                    self._fastest,
-                    indexed=load.tobytes() in indexed,
-                    prepared=forecast.prepared,
-                    kind=kind,
-                )
+                places = chunk.origins[rows], chunk.destinations[rows]
+                charges_kwh = chunk.charges_kwh[rows] if has_charges else None
+                pays = load.tobytes() in indexed, forecast.prepared
+                task = Task(*places, charges_kwh, self._fastest, *pays, kind=kind)
                 yield (chunk, rows, rows is runs[-1]), task
 
-    def _driven(self, chunks: Iterator[_Chunk], means: Means) -> Iterator[_Chunk]:
+    def _driven(self, shares: Iterable[_Share], means: Means) -> Iterable[_Chunk]:
         """With tours, a row's charge is known only once those before it are routed."""
-        routed = list(self._routed(map(_with_good_rows, chunks), means, has_charges=False))
+        routed = list(self._routed(shares, means, has_charges=False))
         for chunk in routed:
             trips = self._trips(chunk)
             chunk.lowest_kwh = self._duties.drive(trips, chunk.verdicts, chunk.charges_kwh)
@@ -242,9 +236,7 @@ class Batch(Job):
                 chunk.figures[:, rows] = results.figures(table, chunk.charges_kwh[rows])
         for chunk in reversed(routed):
             self._duties.look_back(self._trips(chunk))
-        if self._fastest:
-            return iter(routed)
-        return self._routed(map(_with_filling_rows, routed), means)
+        return routed if self._fastest else self._routed(map(_with_filling_rows, routed), means)
 
     def _trips(self, chunk: _Chunk) -> duties.Trips:
         return duties.Trips(
@@ -255,11 +247,7 @@ class Batch(Job):
         )
 
 
-def _with_good_rows(chunk: _Chunk) -> tuple[_Chunk, Ints]:
-    return chunk, np.flatnonzero(chunk.verdicts.good)
-
-
-def _with_filling_rows(chunk: _Chunk) -> tuple[_Chunk, Ints]:
+def _with_filling_rows(chunk: _Chunk) -> _Share:
     """Where the battery may fill up, only the router can tell the quickest of equal routes.
 
     Such a trip takes less energy from a little less charge. A table knows a full battery's route.
@@ -267,9 +255,7 @@ def _with_filling_rows(chunk: _Chunk) -> tuple[_Chunk, Ints]:
     may_fill = np.zeros(len(chunk.picks), bool)
     for rows, table, capacity_kwh in chunk.pieces:
         kwh = np.nan_to_num(chunk.charges_kwh[rows])
-        energy, lower = (
-            table.figure("energy_kwh", (kwh - less).clip(0)) for less in (0, _STEP_KWH)
-        )
-        differs = (energy != lower) | (kwh < _STEP_KWH)
-        may_fill[rows] = differs & np.isfinite(energy) & (kwh < capacity_kwh)
+        used_kwh = table.figure("energy_kwh", kwh)
+        differs = used_kwh != table.figure("energy_kwh", (kwh - _STEP_KWH).clip(0))
+        may_fill[rows] = (differs | (kwh == 0)) & np.isfinite(used_kwh) & (kwh < capacity_kwh)
     return chunk, np.flatnonzero(may_fill & chunk.verdicts.good)

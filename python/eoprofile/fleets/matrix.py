@@ -117,10 +117,8 @@ class Matrix(Job):
             failed = verdicts.good & ~later.good[across]
             verdicts.codes[failed] = len(verdicts.kinds) + later.codes[across[failed]]
             verdicts.kinds += later.kinds
-        found = answer.figures
-        if not verdicts.good.all():
-            found = results.no_figures(len(rows))
-            found[:, verdicts.good] = answer.figures
+        found = results.no_figures(len(rows))
+        found[:, verdicts.good] = answer.figures
         charges_kwh = np.full(len(rows), self._charge_kwh)
         added = results.columns(verdicts, found, charges_kwh, self._capacity_kwh)
         return Part([(starts.own, starts.rows[rows]), (ends.own, ends.rows[across])], added)

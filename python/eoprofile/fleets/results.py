@@ -111,9 +111,8 @@ def columns(
     start = np.where(np.isnan(has_road), np.nan, charges_kwh)
     verdicts.fail(NO_ROAD, has_road == 0, ["no road leads to the destination"])
     too_far = np.isinf(need)
-    sizes, again = np.unique(
-        np.broadcast_to(capacities_kwh, len(need))[too_far], return_inverse=True
-    )
+    capacities_kwh = np.broadcast_to(capacities_kwh, len(need))
+    sizes, again = np.unique(capacities_kwh[too_far], return_inverse=True)
     reasons = [f"even a full battery of {kwh:g} kWh runs out on the way" for kwh in sizes]
     verdicts.fail(INSUFFICIENT_CHARGE, too_far, reasons, again)
     energy[np.isnan(start)] = np.nan

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from eoprofile.basics import memory
 from eoprofile.basics.errors import InputError
@@ -20,7 +21,7 @@ class Solver:
 
     Args:
         build_threads: How many threads build an index.
-        building: Is told when the building starts (True) and ends.
+        building: Is told whether an index is being built.
         memory_bytes: What this process may use, if that is less than the machine has.
     """
 
@@ -45,30 +46,22 @@ class Solver:
         """The first arguments of the task's `run`."""
         with self._lock:
             engine = self._engine(task.kind) if task.kind else self._router._engine
-            if not self._refusal:
-                try:
-                    self._build(engine, task)
-                except (InputError, MemoryError) as error:
-                    self._refusal = str(error) or "it needs more memory than there is"
-            if task.kind and engine.batch(task.fastest).has_index():
+            batch = engine.batch(task.fastest)
+            try:
+                if task.prepared and not self._refusal:
+                    engine.atlas.prepare()
+                if task.indexed and not (self._refusal or batch.has_index()):
+                    self._building(True)
+                    engine.build_index(threads=self._build_threads, fastest=task.fastest)
+            except (InputError, MemoryError) as error:
+                self._refusal = str(error) or "it needs more memory than there is"
+            self._building(False)
+            if task.kind and batch.has_index():
                 self._indexed.keep(task.kind.key, engine)
             return engine, self._refusal
 
     def _engine(self, kind: Kind) -> Engine:
-        if engine := self._indexed.get(kind.key):
-            return engine
         recipe = self._router._recipe
         day = recipe.arguments["conditions"]._at(kind.temperature_c)
-        changes = {"vehicle": kind.vehicle, "conditions": day}
-        router: Router = recipe.make(**recipe.arguments | changes)
-        return router._engine
-
-    def _build(self, engine: Engine, task: Task) -> None:
-        if task.prepared:
-            engine.atlas.prepare()
-        if task.indexed and not engine.batch(task.fastest).has_index():
-            self._building(True)
-            try:
-                engine.build_index(threads=self._build_threads, fastest=task.fastest)
-            finally:
-                self._building(False)
+        given: dict[str, Any] = recipe.arguments | {"vehicle": kind.vehicle, "conditions": day}
+        return self._indexed.get(kind.key) or Router(**given)._engine

@@ -20,7 +20,6 @@ from eoprofile.routing.supply import Supply, Wishes
 from eoprofile.server import answers, models
 from eoprofile.server.models import MatrixQuery, PlanQuery, RangeQuery, RouteQuery, Trip
 from eoprofile.server.replies import reply
-from eoprofile.server.routers import Index
 from eoprofile.server.service import Service
 
 # The command line's buffer, as a share of the battery.
@@ -34,14 +33,10 @@ def endpoints(service: Service) -> APIRouter:
     api, network = APIRouter(prefix="/v1"), service.network
 
     async def answer(
-        request: Request,
-        query: models.Query,
-        count: int,
-        work: Callable[[Router], Document],
-        index: Index | None = None,
+        request: Request, query: models.Query, count: int, work: Callable[[Router], Document]
     ) -> Response:
         service.check_places(count)
-        wish = query.wish(service)
+        wish, index = query.wish(service), query.index()
         return await service.ask(request.receive, wish, lambda router: reply(work(router)), index)
 
     @api.post("/profile", response_model=answers.Profile)
@@ -53,7 +48,7 @@ def endpoints(service: Service) -> APIRouter:
             found = router.profile(start, end, via=via or None)
             return _document(found, query.geometry and found.feasible)
 
-        return await answer(request, query, len(query.via) + 2, work, Index())
+        return await answer(request, query, len(query.via) + 2, work)
 
     @api.post("/route", response_model=answers.Routed)
     async def route(request: Request, query: RouteQuery) -> Response:
@@ -67,7 +62,7 @@ def endpoints(service: Service) -> APIRouter:
                 rest = failures.no_route(charge_kwh, query.tolerance)
                 return failures.document(router, places, failure, rest) | {"geometry": None}
 
-        return await answer(request, query, len(query.via) + 2, work, query.index())
+        return await answer(request, query, len(query.via) + 2, work)
 
     @api.post("/plan", response_model=answers.Planned)
     async def plan(request: Request, query: PlanQuery) -> Response:
@@ -115,8 +110,7 @@ def endpoints(service: Service) -> APIRouter:
                 "duration_s": many.duration_s(charge_kwh).round(3),
             }
 
-        index = Index(is_needed=True, fastest=query.fastest)
-        return await answer(request, query, max(len(query.origins), len(ends)), work, index)
+        return await answer(request, query, max(len(query.origins), len(ends)), work)
 
     @api.get("/places", response_model=answers.Places)
     async def places(

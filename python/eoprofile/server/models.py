@@ -128,6 +128,13 @@ class Query(Body):
             day["speeds"] = {int(way): kmh for way, kmh in day["speeds"].items()}
         return Wish(car.vehicle(service), service.usual.conditions._changed(**day))
 
+    def index(self) -> Index | None:
+        """The one that serves this query. Plans, ranges and fastest routes earn none."""
+        fastest = getattr(self, "fastest", False)
+        if isinstance(self, MatrixQuery):
+            return Index(is_needed=True, fastest=fastest)
+        return None if fastest or isinstance(self, PlanQuery | RangeQuery) else Index()
+
 
 class Charged(Query):
     """By default, the battery is full."""
@@ -173,16 +180,6 @@ class RouteQuery(Trip):
     tolerance: float | None = Field(
         default=None, ge=0, le=10, description="Asks for the trade-off."
     )
-
-    def index(self) -> Index | None:
-        """The fastest route has the network's own index of times."""
-        return None if self.fastest else Index()
-
-    @model_validator(mode="after")
-    def _one_goal(self) -> Self:
-        if self.fastest + (self.max_delay is not None) + (self.tolerance is not None) > 1:
-            raise ValueError("give only one of fastest, max_delay and tolerance")
-        return self
 
 
 class Station(Position):

@@ -103,9 +103,7 @@ class Service:
                 return job.result()
             if left.done():
                 raise RefusalError(CLIENT_LEFT, "Cancelled", "the client has left")
-            raise RefusalError(
-                503, "Timeout", f"the query took longer than the limit of {seconds:g} s"
-            )
+            raise RefusalError(503, "Timeout", f"the query took over the limit of {seconds:g} s")
         finally:
             self._queued -= 1
             job.cancel()

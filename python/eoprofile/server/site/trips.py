@@ -16,7 +16,6 @@ from eoprofile.routing.results.range import Range
 from eoprofile.routing.router import Router
 from eoprofile.server import api, models
 from eoprofile.server.replies import RefusalError, reply
-from eoprofile.server.routers import Index
 from eoprofile.server.service import Service
 
 if TYPE_CHECKING:
@@ -33,15 +32,11 @@ def endpoints(service: Service) -> APIRouter:
     site, network = APIRouter(prefix="/map"), service.network
 
     async def answer(
-        request: Request,
-        query: models.Trip,
-        find: Callable[[Router], _Found],
-        index: Index | None,
-        gpx: bool = False,
+        request: Request, query: models.Trip, find: Callable[[Router], _Found], gpx: bool = False
     ) -> Response:
         service.check_places(len(query.via) + 2)
         write = _as_gpx if gpx else _as_json
-        wish = query.wish(service)
+        wish, index = query.wish(service), query.index()
         return await service.ask(request.receive, wish, lambda router: write(find(router)), index)
 
     @site.post("/profile")
@@ -50,7 +45,7 @@ def endpoints(service: Service) -> APIRouter:
             start, *via, end = query.places(network)
             return router.profile(start, end, via=via or None)._shown
 
-        return await answer(request, query, find, Index())
+        return await answer(request, query, find)
 
     @site.post("/route")
     async def route(request: Request, query: models.RouteQuery, gpx: bool = False) -> Response:
@@ -61,14 +56,14 @@ def endpoints(service: Service) -> APIRouter:
             except NoRouteError as failure:
                 return failures.document(router, places, failure, {})
 
-        return await answer(request, query, find, query.index(), gpx)
+        return await answer(request, query, find, gpx)
 
     @site.post("/plan")
     async def plan(request: Request, query: models.PlanQuery, gpx: bool = False) -> Response:
         def find(router: Router) -> _Found:
             return api.planned(router, query.places(network), query)
 
-        return await answer(request, query, find, None, gpx)
+        return await answer(request, query, find, gpx)
 
     @site.post("/range")
     async def reachable(request: Request, query: models.RangeQuery) -> Response:
