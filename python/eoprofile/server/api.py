@@ -36,8 +36,8 @@ def endpoints(service: Service) -> APIRouter:
         request: Request, query: models.Query, count: int, work: Callable[[Router], Document]
     ) -> Response:
         service.check_places(count)
-        wish = query.wish(service)
-        return await service.ask(request.receive, wish, lambda router: reply(work(router)))
+        wish, index = query.wish(service), query.index()
+        return await service.ask(request.receive, wish, lambda router: reply(work(router)), index)
 
     @api.post("/profile", response_model=answers.Profile)
     async def profile(request: Request, query: Trip) -> Response:

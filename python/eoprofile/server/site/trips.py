@@ -1,11 +1,10 @@
 """What the page asks about trips. The bodies are the API's; the answers are a saved page's."""
 
 from collections.abc import Callable
-from typing import TypeAlias, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 from fastapi import APIRouter, Request, Response
-from shapely.geometry.base import BaseGeometry
 
 from eoprofile.basics.errors import NoRouteError
 from eoprofile.basics.types import Document
@@ -13,12 +12,14 @@ from eoprofile.outputs import gpx as gpx_file
 from eoprofile.outputs.features import Trip
 from eoprofile.outputs.page import content
 from eoprofile.routing import failures
-from eoprofile.routing.results.outline import outline
 from eoprofile.routing.results.range import Range
 from eoprofile.routing.router import Router
 from eoprofile.server import api, models
 from eoprofile.server.replies import RefusalError, reply
 from eoprofile.server.service import Service
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 # A result, or the document that says why there is none.
 _Found: TypeAlias = Trip | Document
@@ -35,8 +36,8 @@ def endpoints(service: Service) -> APIRouter:
     ) -> Response:
         service.check_places(len(query.via) + 2)
         write = _as_gpx if gpx else _as_json
-        wish = query.wish(service)
-        return await service.ask(request.receive, wish, lambda router: write(find(router)))
+        wish, index = query.wish(service), query.index()
+        return await service.ask(request.receive, wish, lambda router: write(find(router)), index)
 
     @site.post("/profile")
     async def profile(request: Request, query: models.Trip) -> Response:
@@ -89,7 +90,9 @@ def _as_gpx(found: _Found) -> Response:
     return Response(gpx_file.content(found), media_type="application/gpx+xml")
 
 
-def _outline(reach: Range) -> BaseGeometry:
+def _outline(reach: Range) -> "BaseGeometry":
+    from eoprofile.routing.results.outline import outline
+
     if len(reach) <= _MOST_JUNCTIONS:
         return reach.outline
     step = len(reach) // _MOST_JUNCTIONS
