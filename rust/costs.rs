@@ -256,6 +256,10 @@ fn whole_mwh(kwh: f64) -> i64 {
 }
 
 #[derive(Clone)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "it lives on the stack for one arc"
+)]
 enum Source<'a> {
     /// With the arc's first segment.
     Table(&'a Table, usize),

@@ -20,20 +20,32 @@ const SIDE: u32 = 7;
 
 /// A repeatable number in `0..1`.
 fn noise(seed: u32) -> f64 {
-    f64::from(seed.wrapping_mul(2_654_435_761).rotate_left(13).wrapping_mul(40_503) % 1000) / 1000.0
+    f64::from(
+        seed.wrapping_mul(2_654_435_761)
+            .rotate_left(13)
+            .wrapping_mul(40_503)
+            % 1000,
+    ) / 1000.0
 }
 
 /// A grid of bent two-way roads, 20 m to 1 km long, at 10 to 150 km/h and on slopes of up to 50%.
 fn network(has_turn_costs: bool) -> Arc<Network> {
     let along = |at: u32| 0.0002 * f64::from(at.pow(3)) / 2.0 + 0.0002 * f64::from(at);
-    let point = |node: u32| [along(node % SIDE), 50.0 + along(node / SIDE), 10.0 * noise(node)];
+    let point = |node: u32| {
+        [
+            along(node % SIDE),
+            50.0 + along(node / SIDE),
+            10.0 * noise(node),
+        ]
+    };
     let (mut ends, mut bends, mut length_m) = (Vec::new(), Vec::new(), Vec::new());
     for (a, step) in (0..SIDE * SIDE).flat_map(|node| [(node, 1), (node, SIDE)]) {
         if a + step < SIDE * SIDE && (step == SIDE || (a + 1) % SIDE != 0) {
             let [from, to] = [a, a + step].map(point);
             let aside = [1e-4, 1e-4, 8.0].map(|most| most * noise(7 * a + step));
             let bend = [0, 1, 2].map(|axis| (from[axis] + to[axis]) / 2.0 + aside[axis]);
-            let [first, second] = [from, to].map(|end| distance_m([end[0], end[1]], [bend[0], bend[1]]));
+            let [first, second] =
+                [from, to].map(|end| distance_m([end[0], end[1]], [bend[0], bend[1]]));
             ends.extend([[a, a + step], [a + step, a]]);
             bends.extend([bend; 2]);
             length_m.extend([first, second, second, first]);
@@ -44,7 +56,10 @@ fn network(has_turn_costs: bool) -> Arc<Network> {
         nodes: (0..SIDE * SIDE).map(|node| point(node)[axis]).collect(),
         shape: bends.iter().map(|bend| bend[axis]).collect(),
     };
-    let class = |rank| RoadClass { rank, ..RoadClass::default() };
+    let class = |rank| RoadClass {
+        rank,
+        ..RoadClass::default()
+    };
     let layout = Layout {
         node_count: (SIDE * SIDE) as usize,
         tail: ends.iter().map(|ends| ends[0]).collect(),
@@ -59,12 +74,19 @@ fn network(has_turn_costs: bool) -> Arc<Network> {
         way_id: arcs().map(i64::from).collect(),
         kind: arcs().map(|arc| (arc / 2 % 2) as u8).collect(),
         classes: vec![class(3), class(6)],
-        traits: arcs().map(|arc| [0, 0, 0, 0, 2, 4, 8][arc as usize % 7]).collect(),
-        control: arcs().filter(|_| has_turn_costs).map(|arc| (arc % 6) as u8).collect(),
+        traits: arcs()
+            .map(|arc| [0, 0, 0, 0, 2, 4, 8][arc as usize % 7])
+            .collect(),
+        control: arcs()
+            .filter(|_| has_turn_costs)
+            .map(|arc| (arc % 6) as u8)
+            .collect(),
         ..Layout::default()
     };
     let (monitor, network) = (Monitor::default(), Network::new(layout.clone()).unwrap());
-    network.contract(&dissection_order(&layout, &monitor).unwrap(), &monitor).unwrap();
+    network
+        .contract(&dissection_order(&layout, &monitor).unwrap(), &monitor)
+        .unwrap();
     network.prepare(&monitor).unwrap();
     Arc::new(network)
 }
@@ -107,30 +129,74 @@ fn no_edge_costs_less_than_a_guide_falls_along_it() {
     let networks = [false, true].map(network);
     let speeds = proptest::collection::vec((0..160_i64, 3.0..60.0), 0..6);
     let overlays = proptest::option::weighted(0.3, (proptest::option::of(20.0..120.0), speeds));
-    let cases = (prop_oneof![3 => road_load(), 1 => other_model()], day(), overlays, 0..SIDE * SIDE);
-    let config = Config { failure_persistence: None, ..Config::with_cases(300) };
-    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let cases = (
+        prop_oneof![3 => road_load(), 1 => other_model()],
+        day(),
+        overlays,
+        0..SIDE * SIDE,
+    );
+    let config = Config {
+        failure_persistence: None,
+        ..Config::with_cases(300)
+    };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let outcome = runner.run(&cases, |(model, day, overlay, goal)| {
         let (top_speed_kmh, speeds) = overlay.unwrap_or_default();
         let network = &networks[usize::from(goal % 4 != 0)];
         let roads = network.under(Overlay {
             top_speed_kmh,
-            measured_kmh: speeds.into_iter().map(|(way, kmh)| (2 * way, kmh)).collect(),
+            measured_kmh: speeds
+                .into_iter()
+                .map(|(way, kmh)| (2 * way, kmh))
+                .collect(),
             ..Overlay::default()
         });
-        let extra_payload_kg = if matches!(model, Model::Consumption(_)) { 300.0 } else { 0.0 };
-        let pricing = Pricing::new(Vehicle { model, extra_payload_kg, extra_rolling_kg: 0.0 }, day);
+        let extra_payload_kg = if matches!(model, Model::Consumption(_)) {
+            300.0
+        } else {
+            0.0
+        };
+        let pricing = Pricing::new(
+            Vehicle {
+                model,
+                extra_payload_kg,
+                extra_rolling_kg: 0.0,
+            },
+            day,
+        );
         let graph = Graph::new(roads, pricing.into(), Battery::new(100.0, 0.0)?, Vec::new())?;
         let router = Router::new(network.clone(), graph);
         let (graph, place) = (router.graph(), Place::Node(network.roads().node(goal)?));
         prop_assert!(graph.energy_bound().is_some());
-        for (blend, direction) in [Blend::TIME, Blend::ENERGY].into_iter().flat_map(|blend| Direction::BOTH.map(|side| (blend, side))) {
-            let mut guide = router.guide(blend, direction, &Anchor::all(graph, &place, direction.opposite()));
+        for (blend, direction) in [Blend::TIME, Blend::ENERGY]
+            .into_iter()
+            .flat_map(|blend| Direction::BOTH.map(|side| (blend, side)))
+        {
+            let mut guide = router.guide(
+                blend,
+                direction,
+                &Anchor::all(graph, &place, direction.opposite()),
+            );
             for tail in graph.roads().nodes() {
-                for (edge, _) in graph.timed_view(Forward).edges(tail).filter(|(edge, _)| edge.time < NEVER) {
-                    let [near, far] = if direction == Forward { [tail, edge.to] } else { [edge.to, tail] };
-                    let (cost, fall) = (blend.of(edge.time, edge.net.into()), guide.at(near) - guide.at(far));
-                    prop_assert!(fall.is_nan() || fall <= cost + 1e-3, "{blend:?}: {fall} > {cost}");
+                for (edge, _) in graph
+                    .timed_view(Forward)
+                    .edges(tail)
+                    .filter(|(edge, _)| edge.time < NEVER)
+                {
+                    let [near, far] = if direction == Forward {
+                        [tail, edge.to]
+                    } else {
+                        [edge.to, tail]
+                    };
+                    let (cost, fall) = (
+                        blend.of(edge.time, edge.net.into()),
+                        guide.at(near) - guide.at(far),
+                    );
+                    prop_assert!(
+                        fall.is_nan() || fall <= cost + 1e-3,
+                        "{blend:?}: {fall} > {cost}"
+                    );
                 }
             }
         }

@@ -123,19 +123,20 @@ impl SearchSpace {
         };
         [
             (0..on_trunk, 0),
-            (on_trunk..on_trunk + on_branch, self.trunk_len - self.fork),
+            (self.fork..self.fork + on_branch, self.trunk_len - self.fork),
         ]
+        .map(|run| if run.0.is_empty() { (0..0, 0) } else { run })
     }
 
     /// Makes the path that shares more with an origin's the trunk, and tells how many it shares.
     pub fn align_with(&mut self, origin: &Self) -> usize {
-        let [_, (on_branch, _)] = self.shared_with(origin);
+        let [(on_trunk, _), (on_branch, _)] = self.shared_with(origin);
         if !on_branch.is_empty() {
             let old_len = self.trunk_len - self.fork;
             self.ranks[self.fork..].rotate_left(old_len);
             self.trunk_len = self.ranks.len() - old_len;
         }
-        on_branch.end
+        on_trunk.len() + on_branch.len()
     }
 }
 

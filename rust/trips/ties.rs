@@ -42,6 +42,9 @@ impl Router {
     /// One correction for each cell. Those from one origin should follow each other. It works on
     /// the current rayon pool.
     pub fn untie(&self, cells: &[Overflow], monitor: &Monitor) -> Result<Vec<Correction>> {
+        if self.has_index() {
+            self.network().prepare(monitor)?;
+        }
         let rows = cells.par_chunk_by(|a, b| a.places[0] == b.places[0]);
         let rows: Result<Vec<_>> = rows.map(|row| self.untie_row(row, monitor)).collect();
         Ok(rows?.concat())

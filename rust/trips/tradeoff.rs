@@ -150,15 +150,22 @@ impl TimedTrip<'_> {
     }
 
     fn hastened(&self, tour: Tour, monitor: &Monitor) -> Result<Tour> {
-        let Some(Found { arrival: least, .. }) = self.driving(tour.clone()) else {
+        let Some(own) = self.driving(tour.clone()) else {
             return Ok(tour);
         };
+        let mut stats = Stats::default();
+        let quickest = self.quickest(&mut stats);
+        if let Some(fastest) = self.surely_fastest(&quickest)
+            && fastest.arrival >= own.arrival
+        {
+            let is_better = fastest.time < own.time || fastest.arrival > own.arrival;
+            return Ok(if is_better { fastest.tour } else { tour });
+        }
         let corner = Corner {
-            least,
+            least: own.arrival,
             ..EVERY_ROUTE
         };
-        let mut stats = Stats::default();
-        let known = [tour.clone()].into_iter().chain(self.quickest(&mut stats));
+        let known = [tour.clone()].into_iter().chain(quickest);
         let mut found = self.on_front(known.collect(), &mut stats, monitor, |front| {
             front.try_to_settle(corner)?;
             Ok(front.quickest(corner).into_iter().cloned().collect())

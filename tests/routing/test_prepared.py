@@ -133,6 +133,19 @@ def test_no_answer_depends_on_what_is_prepared_or_indexed(plain, mapped, seed):
     assert not plain._atlas.is_prepared
 
 
+def test_places_on_neighbouring_roads_have_the_same_fastest_routes_by_every_door(plain, mapped):
+    car, rng = eo.Vehicle.preset("nissan-leaf"), random.Random(4)
+    eager, lazy = eo.Router(plain, car), eo.Router(mapped, car)
+    for _ in range(20):
+        x, y = rng.uniform(0, 100), rng.uniform(0, 100)
+        near = [at(x + rng.uniform(0, 20), y + rng.uniform(0, 20)) for _ in range(6)]
+        table = eo.Router(mapped, car).matrix(near, fastest=True).duration_s(30)
+        for ends in zip(*np.nonzero(np.isfinite(table)), strict=True):
+            for router in (eager, lazy):
+                route = router.fastest(*(near[end] for end in ends), charge_kwh=30)
+                assert route.duration_s == pytest.approx(table[ends], abs=1e-3)
+
+
 def test_a_short_trip_prices_few_roads_and_a_new_router_none(mapped):
     car = eo.Vehicle.preset("nissan-leaf")
     near, everything = eo.Router(mapped, car), eo.Router(mapped, car)

@@ -138,10 +138,10 @@ class Atlas:
 
 
 def _layout(roads: Roads, duration_s: Floats | None, limits: list[Limit]) -> _core.Layout:
-    arrays = vars(roads) | {
+    arrays: dict[str, NDArray[Any]] = vars(roads) | {
         "ferry": roads.ferry.view(np.uint8),
         "duration_s": np.empty(0) if duration_s is None else duration_s,
     }
     arrays |= {name: np.empty(0) for name in _MAY_BE_UNKNOWN if np.isnan(arrays[name][:1]).any()}
-    arrays = {name: np.require(array, requirements="CA") for name, array in arrays.items()}
+    arrays = {name: np.require(array, requirements=["C", "A"]) for name, array in arrays.items()}
     return _core.Layout(len(roads.lon), arrays, _CLASSES, [*limits, Limit()].index(Limit()))

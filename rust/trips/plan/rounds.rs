@@ -65,7 +65,7 @@ fn keeping(
     let prices = &Prices::new(charging, [margin, waypoints.graph.capacity()]);
     let (start, lowest) = (known.task.charges[0], margin.max(charging.arrival));
     let problem = Problem {
-        waypoints: waypoints,
+        waypoints,
         charging,
         prices,
         feasibility: known,
