@@ -146,11 +146,13 @@ fn with_turns_tables_measure_the_ways_that_searches_find() {
         .map(|table| {
             let table = table.unwrap();
             let best = (0..origins.len()).map(|cell| table.best(cell, 20_000_000, 40_000_000));
-            Vec::from_iter(
-                best.map(|best| best.map(|(left, way)| (left, (way.seconds * 1e2).round()))),
-            )
+            Vec::from_iter(best.map(|best| best.map(|(left, way)| (left, way.seconds))))
         });
         assert!(searched.iter().flatten().count() > 3000);
-        others.iter().for_each(|other| assert_eq!(other, &searched));
+        for (found, expected) in others.iter().flat_map(|other| other.iter().zip(&searched)) {
+            let [found, expected] = [found, expected].map(|best| best.unwrap_or((-1, 0.0)));
+            assert_eq!(found.0, expected.0);
+            assert!((found.1 - expected.1).abs() < 1e-6);
+        }
     }
 }

@@ -82,10 +82,9 @@ def check_against_single_queries(rows, router):
             found = {name: float(row[name] or "inf") for name in expected}
             assert found == pytest.approx(expected, abs=1e-7)
             if energy_kwh < math.inf:
-                # Near a full battery, `route` may find a quicker one among equals.
-                piece = [p for p in profile.pieces if p.from_kwh <= charge_kwh + 1e-9][-1]
-                assert float(row["duration_s"]) == pytest.approx(piece.route.duration_s, abs=1e-3)
-                assert float(row["distance_m"]) == pytest.approx(piece.route.distance_m, abs=1e-3)
+                route = router.route(*trip, charge_kwh=charge_kwh)
+                assert float(row["duration_s"]) == pytest.approx(route.duration_s, abs=1e-3)
+                assert float(row["distance_m"]) == pytest.approx(route.distance_m, abs=1e-3)
             assert row["origin_snap_m"] == f"{profile.origin_snap_m:.3f}"
             assert row["destination_snap_m"] == f"{profile.destination_snap_m:.3f}"
             assert (row["status"] == "ok") == (energy_kwh < math.inf) == (not row["reason"])

@@ -86,7 +86,7 @@ def test_everything_comes_back(tmp_path, network):
 def test_the_file_is_as_documented(path):
     content = path.read_bytes()
     magic, version, header_size, size = struct.unpack_from("<8sIIQ", content)
-    assert (magic, version, size) == (b"\x89EOP\r\n\x1a\n", 2, len(content))
+    assert (magic, version, size) == (b"\x89EOP\r\n\x1a\n", 3, len(content))
     assert int.from_bytes(content[-4:], "little") == zlib.crc32(content[:-4])
     table = json.loads(content[24 : 24 + header_size])["arrays"]
     assert all((24 + header_size + entry["offset"]) % 64 == 0 for entry in table.values())
@@ -144,8 +144,8 @@ def test_every_changed_or_added_byte_is_noticed(path):
 
 def test_a_newer_version_asks_for_an_upgrade(path):
     content = path.read_bytes()
-    path.write_bytes(content[:8] + struct.pack("<I", 3) + content[12:])
-    with pytest.raises(eo.InputError, match=r"format version 3, .*newer.* upgrade eoprofile"):
+    path.write_bytes(content[:8] + struct.pack("<I", 4) + content[12:])
+    with pytest.raises(eo.InputError, match=r"format version 4, .*newer.* upgrade eoprofile"):
         eo.Network.load(path)
 
 

@@ -142,12 +142,11 @@ def test_local_roads_neither_block_the_hop_nor_become_a_short_cut(tmp_path, star
 def test_an_open_bypass_obeys_other_closures_and_a_banned_one_is_no_cause(tmp_path):
     network = interchange(tmp_path, onward=f"{MOTORWAY},toll=yes")
     assert drive(network, {28: 0, 34: 0}) is drive(network, {28: 0, 56: 0}) is None
-    (bypass,) = network._roads.bypass_arc
+    bypass = network._roads.bypass_arc
     for speeds, causes in ((None, []), ({28: 0}, ["avoiding tolls"])):
         day = eo.Conditions(avoid=["tolls"], speeds=speeds)
-        found = closures(network._roads, network._atlas.junctions, CAR, day)
-        assert found.closed[bypass]
-        assert [cause for cause, arcs in found.causes.items() if bypass in arcs] == causes
+        found = closures(network._atlas, CAR, day)
+        assert found.causes(network._roads, bypass, bypass[:0]) == causes
 
 
 def test_a_graph_from_osmnx_has_bypasses():

@@ -232,6 +232,16 @@ def test_damage_to_any_array_of_a_prepared_file_is_an_error(file, tmp_path, mend
             eo.Network.load(path)
 
 
+def test_roads_too_large_to_prepare_are_refused_but_can_be_saved(plain, tmp_path, monkeypatch):
+    monkeypatch.setenv("EOPROFILE_MEMORY_GB", "0.0001")
+    network = eo.Network(plain._roads)
+    with pytest.raises(eo.InputError, match=r"preparing the roads would need .* smaller map"):
+        network.save(tmp_path / "large.eop", index=True)
+    assert not list(tmp_path.iterdir())
+    network.save(tmp_path / "large.eop")
+    assert eo.Network.load(tmp_path / "large.eop").node_count == plain.node_count
+
+
 def test_what_another_revision_prepared_is_prepared_again(file, mapped, monkeypatch):
     monkeypatch.setattr(saved, "_PREPARED_REVISION", 0)
     other, car = eo.Network.load(file), eo.Vehicle.preset("nissan-leaf")

@@ -20,6 +20,8 @@ from eoprofile.network.roads import Roads
 Landmarks: TypeAlias = tuple[tuple[Town, ...], tuple[Charger, ...]]
 _CLASSES = list(zip(RANK.tolist(), IS_LINK.tolist(), IS_MOTORWAY.tolist(), strict=True))
 _MAY_BE_UNKNOWN = ("lon", "lat", "elevation_m", "speed_kmh")
+# To prepare takes at least this for each of the graph's edges, the roads themselves included.
+_PREPARING_BYTES = 200
 
 
 class Atlas:
@@ -84,6 +86,8 @@ class Atlas:
     def prepare(self, *, progress: bool = False) -> None:
         """Makes the index of times and the lower bounds, unless they exist."""
         if not self.is_prepared:
+            need = _PREPARING_BYTES * self.network.edge_count()
+            memory.require(need, "preparing the roads", "take a smaller map, or drop turn costs")
             self.contract(progress=progress)
             memory.give_back()
             with progress_bar("Preparing the roads", None, show=progress):

@@ -52,12 +52,15 @@ class Closures:
 
     roads: _core.Roads
     conditions: Conditions
+    open_bypasses: list[int]
     limits: dict[str, list[int]]
     cautions: dict[int, str]
     warnings: tuple[str, ...]
 
     def causes(self, roads: Roads, arcs: Ints, barred: Ints) -> list[str]:
         """What closes some of the `arcs`, or the way on from the ends of the `barred` ones."""
+        # A bypass that the speeds do not open is closed anyway.
+        arcs = arcs[~roads.have(Trait.BYPASS, arcs) | np.isin(arcs, self.open_bypasses)]
         avoided = {kind: roads.have(trait, arcs) for kind, trait in _AVOIDED_TRAITS.items()}
         avoided["ferries"] = _of(roads.ferry, arcs)
         avoided["motorways"] = IS_MOTORWAY[_of(roads.kind, arcs)]
@@ -92,7 +95,7 @@ def closures(atlas: Atlas, vehicle: Vehicle, conditions: Conditions) -> Closures
     roads, warnings = atlas.network.under(overlay), _not_known(atlas.roads, conditions)
     if unknown := roads.unknown_ways():
         warnings.append(f"The speeds name {count(unknown, 'way')} that the network lacks.")
-    return Closures(roads, conditions, closing, cautions, tuple(warnings))
+    return Closures(roads, conditions, overlay.open_bypasses, closing, cautions, tuple(warnings))
 
 
 def _limits(
