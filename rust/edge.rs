@@ -33,6 +33,7 @@ pub(crate) trait EdgeData: Copy {
     fn then(self, next: Self, capacity: Energy) -> Self;
     /// As a search in `direction` meets it, with its far end.
     fn met(self, direction: Direction, to: Node) -> Self;
+    fn to(self) -> Node;
 }
 
 impl Edge {
@@ -65,6 +66,11 @@ impl EdgeData for Edge {
     fn met(self, direction: Direction, to: Node) -> Self {
         let profile = self.profile.facing(direction);
         Self { to, profile }
+    }
+
+    #[inline(always)]
+    fn to(self) -> Node {
+        self.to
     }
 }
 
@@ -103,5 +109,10 @@ impl EdgeData for TimedEdge {
     #[inline(always)]
     fn met(self, _: Direction, to: Node) -> Self {
         Self { to, ..self }
+    }
+
+    #[inline(always)]
+    fn to(self) -> Node {
+        self.to
     }
 }

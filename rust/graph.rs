@@ -173,6 +173,11 @@ impl Graph {
         self.edges[direction as usize].view(self, direction)
     }
 
+    /// Prices all that [`Self::view`] shows, for a search whose bound has read every edge anyway.
+    pub(crate) fn price_all(&self, direction: Direction) {
+        self.edges[direction as usize].price_all(self, direction);
+    }
+
     pub(crate) fn timed_view(&self, direction: Direction) -> View<'_, TimedEdge> {
         self.timed_edges[direction as usize].view(self, direction)
     }

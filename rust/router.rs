@@ -187,8 +187,9 @@ impl Router {
         holds.then(|| self.guide(Blend::ENERGY, Forward, trip.goals(Forward)))
     }
 
-    /// The paper's heuristic for a trip.
+    /// The paper's heuristic for a trip. It prices all edges first.
     fn estimate(&self, trip: &Trip, direction: Direction) -> Estimate<'_> {
+        self.graph.price_all(direction);
         (self.graph.heuristic()).towards(&Anchor::as_goals(trip.goals(direction)), direction)
     }
 
@@ -209,6 +210,7 @@ impl Router {
             }),
             _ if !origin.leads_to(destination, self.graph.roads()) => (None, 0),
             (ChargeAlgorithm::Dijkstra, _) => {
+                self.graph.price_all(Forward);
                 let goals = Anchor::as_goals(trip.goals(Forward));
                 search(self.graph.heuristic().potential_only(&goals, Forward))
             }

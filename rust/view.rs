@@ -33,34 +33,52 @@ struct Block<E> {
     edges: Box<[E]>,
 }
 
-/// The blocks of one direction. Not even their table exists before the first search.
+/// The priced edges of one direction.
 #[derive(Debug)]
-pub(crate) struct Blocks<E>(OnceLock<Box<[OnceLock<Block<E>>]>>);
+pub(crate) struct Blocks<E> {
+    /// Not even this table exists before the first search.
+    table: OnceLock<Box<[OnceLock<Block<E>>]>>,
+    /// All edges by slot, if they were asked for. A search reads these faster than it does blocks.
+    whole: OnceLock<Vec<E>>,
+}
 
 impl<E> Default for Blocks<E> {
     fn default() -> Self {
-        Self(OnceLock::new())
+        Self {
+            table: OnceLock::new(),
+            whole: OnceLock::new(),
+        }
     }
 }
 
-impl<E> Blocks<E> {
+impl<E: EdgeData> Blocks<E> {
     pub fn view<'a>(&'a self, graph: &'a Graph, direction: Direction) -> View<'a, E> {
         let count = graph.roads().node_count().div_ceil(BLOCK);
         View {
             graph,
             direction,
             adjacency: graph.roads().adjacency(direction),
-            blocks: self
-                .0
-                .get_or_init(|| (0..count).map(|_| OnceLock::new()).collect()),
+            blocks: (self.table).get_or_init(|| (0..count).map(|_| OnceLock::new()).collect()),
+            whole: self.whole.get().map(Vec::as_slice),
         }
+    }
+
+    /// Prices all edges, unless that is done, for the views that are made from then on.
+    pub fn price_all(&self, graph: &Graph, direction: Direction) {
+        self.whole.get_or_init(|| {
+            let view = self.view(graph, direction);
+            let mut whole = Vec::with_capacity(graph.roads().edge_count());
+            (0..view.blocks.len()).for_each(|block| whole.extend(view.price(block).edges));
+            whole
+        });
     }
 
     pub fn bytes(&self) -> usize {
         let edges =
             |block: &OnceLock<Block<E>>| block.get().map_or(0, |own| size_of_val(&*own.edges));
-        let blocks = self.0.get().into_iter().flatten();
-        blocks.map(|block| size_of_val(block) + edges(block)).sum()
+        let blocks = self.table.get().into_iter().flatten();
+        let in_blocks: usize = blocks.map(|block| size_of_val(block) + edges(block)).sum();
+        in_blocks + self.whole.get().map_or(0, |whole| size_of_val(&whole[..]))
     }
 }
 
@@ -79,6 +97,7 @@ pub(crate) struct View<'a, E = Edge> {
     direction: Direction,
     adjacency: &'a Adjacency,
     blocks: &'a [OnceLock<Block<E>>],
+    whole: Option<&'a [E]>,
 }
 
 impl<E> Copy for View<'_, E> {}
@@ -94,15 +113,24 @@ impl<'a, E: EdgeData> View<'a, E> {
     #[inline(always)]
     pub fn edges(self, node: Node) -> impl Iterator<Item = (&'a E, u32)> {
         let (slots, number) = (self.adjacency.slots(node), node.index() / BLOCK);
-        let block = self.blocks[number].get_or_init(|| self.price_now(number));
-        let own = &block.edges[slots.start - block.first_slot..slots.end - block.first_slot];
+        let own = match self.whole {
+            Some(whole) => &whole[slots.clone()],
+            None => {
+                let block = self.blocks[number].get_or_init(|| self.price_now(number));
+                &block.edges[slots.start - block.first_slot..slots.end - block.first_slot]
+            }
+        };
         own.iter().zip(slots.start as u32..)
     }
 
     /// Starts loading the edges of a node that was just queued, if they are priced.
     #[inline(always)]
     pub fn prefetch(self, node: Node) {
-        if let Some(block) = self.blocks[node.index() / BLOCK].get() {
+        if let Some(whole) = self.whole {
+            let slots = self.adjacency.slots(node);
+            prefetch(whole, slots.start);
+            prefetch(whole, slots.end);
+        } else if let Some(block) = self.blocks[node.index() / BLOCK].get() {
             let slots = self.adjacency.slots(node);
             prefetch(&block.edges, slots.start - block.first_slot);
             prefetch(&block.edges, slots.end - block.first_slot);
@@ -114,8 +142,12 @@ impl<'a, E: EdgeData> View<'a, E> {
     /// one expansion ahead hides much of a search's wait for memory.
     #[inline(always)]
     pub fn likely_neighbours(self, node: Node) -> impl Iterator<Item = Node> {
-        let next = self.adjacency.to[self.adjacency.slots(node).start..].first_chunk::<4>();
-        next.into_iter().flatten().copied()
+        let first = self.adjacency.slots(node).start;
+        let next: Option<[Node; 4]> = match self.whole {
+            Some(whole) => whole[first..].first_chunk().map(|edges| edges.map(E::to)),
+            None => self.adjacency.to[first..].first_chunk().copied(),
+        };
+        next.into_iter().flatten()
     }
 
     pub fn edge(self, slot: u32) -> EdgeId {
